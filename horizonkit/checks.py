@@ -1,0 +1,55 @@
+"""Numbers as users give them: plain or with astropy units, checked once at the boundary."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Progress = Callable[[str, float, float], None]
+"""Told (what, done, total) during long work. It may raise to cancel that work."""
+
+
+class HorizonkitWarning(UserWarning):
+    """A result was computed, but there is a reason to doubt it."""
+
+
+def numbers(value: Any, unit: str, name: str) -> Floats:
+    """A scalar, sequence or astropy Quantity as a float array in `unit`."""
+    if getattr(value, "unit", None) is not None:
+        from astropy import units  # slow to import, and already loaded if we get here
+
+        try:
+            return np.asarray(units.Quantity(value).to_value(unit, units.temperature()), float)
+        except units.UnitsError:
+            raise ValueError(f"{name} needs a unit like {unit}, not {value.unit}.") from None
+    try:
+        if value is not None and not isinstance(value, bool):
+            return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"{name} must be a number in {unit}, not {value!r}.")
+
+
+def number(value: Any, unit: str, name: str, low: float, high: float, hint: str = "") -> float:
+    """One number in `unit` from `low` to `high`; `hint` is added to the refusal."""
+    array = numbers(value, unit, name)
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, not {array.size} of them.")
+    if not low <= array <= high:
+        raise ValueError(f"{name} must be from {low:g} to {high:g}, not {array:g}{hint}.")
+    return float(array)
+
+
+def choice(value: str, name: str, allowed: tuple[str, ...]) -> str:
+    """`value` if it is one of `allowed`."""
+    if value not in allowed:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, allowed))}, not {value!r}.")
+    return value
+
+
+def like_input(array: Any) -> Any:
+    """A float for a scalar question, an array for an array."""
+    return float(array) if np.ndim(array) == 0 else array

@@ -1,0 +1,117 @@
+"""Heights on one regular grid, in that grid's own coordinates."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from affine import Affine
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS, Transformer
+from pyproj.aoi import AreaOfInterest
+from pyproj.transformer import TransformerGroup
+
+from ..checks import Floats
+from ..geometry import destination
+
+
+@lru_cache(maxsize=64)
+def projection(crs: CRS, near_lat: int, near_lon: int) -> Transformer:
+    """WGS84 (lon, lat) to `crs` (x, y), by the one datum shift that suits a place.
+
+    Left to itself PROJ changes its shift at the edge of each one's area of use, which puts a
+    100 m step in a long ray. Shifts that need a grid file are passed over, so that every machine
+    gives the same answer.
+    """
+    south, north = max(near_lat - 0.5, -90), min(near_lat + 0.5, 90)
+    area = AreaOfInterest(max(near_lon - 0.5, -180), south, min(near_lon + 0.5, 180), north)
+    for where in (area, None):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # "best transformation is not available"
+            group = TransformerGroup("EPSG:4326", crs, always_xy=True, area_of_interest=where)
+        for option in group.transformers:
+            if "grids=" not in option.definition:
+                # Rebuilt from its text, because a group's own members are not thread-safe.
+                return Transformer.from_pipeline(option.to_proj4() or "+proj=noop")
+    raise ValueError(f"There is no known way to place WGS84 coordinates in the CRS {crs.name!r}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A raster in memory, read as a bilinear surface between its cell centres.
+
+    Attributes
+    ----------
+    heights_m
+        Rows by columns, at least 2 by 2, above sea level. NaN where there is no data.
+    transform
+        From (column, row) to the CRS's (x, y), with (0, 0) the outer corner of the first cell.
+    sigma_z_m, sigma_xy_m
+        The 1σ vertical and horizontal errors.
+    """
+
+    heights_m: NDArray[np.float32]
+    transform: Affine
+    crs: CRS
+    sigma_z_m: float
+    sigma_xy_m: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "heights_m", np.require(self.heights_m, np.float32, "CW"))
+        object.__setattr__(self, "crs", CRS.from_user_input(self.crs).to_2d())
+
+    @cached_property
+    def _centre_xy(self) -> tuple[float, float]:
+        rows, columns = self.heights_m.shape
+        a, b, c, d, e, f = self.transform[:6]
+        return a * columns / 2 + b * rows / 2 + c, d * columns / 2 + e * rows / 2 + f
+
+    @cached_property
+    def _projection(self) -> Transformer:
+        rough = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        lon, lat = rough.transform(*self._centre_xy)
+        if not abs(lat) <= 90:
+            raise ValueError(f"The DEM's coordinates do not fit its CRS, {self.crs.name!r}.")
+        return projection(self.crs, round(lat), round((lon + 180) % 360 - 180))
+
+    @cached_property
+    def _full_turn(self) -> float:
+        """360° in the CRS's own angular unit; 0 for a projected CRS."""
+        geographic = self.crs.is_geographic
+        return 2 * np.pi / self.crs.axis_info[0].unit_conversion_factor if geographic else 0.0
+
+    def index(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
+        """Fractional (column, row) of WGS84 points; whole numbers are cell centres."""
+        shape = np.shape(lat)
+        pair: Any = np.ravel(lon), np.ravel(lat)
+        if pair[0].size == 1:
+            pair = float(pair[0][0]), float(pair[1][0])
+        x, y = (np.reshape(axis, shape) for axis in self._projection.transform(*pair))
+        a, b, c, d, e, f = (~self.transform)[:6]
+        with np.errstate(invalid="ignore"):  # a point that the projection cannot reach is infinite
+            if turn := self._full_turn:  # serves 0–360° grids, and those across the antimeridian
+                x = x - turn * np.round((x - self._centre_xy[0]) / turn)
+            return a * x + b * y + c - 0.5, d * x + e * y + f - 0.5
+
+    def at_index(self, column: Floats, row: Floats) -> Floats:
+        """Bilinear heights; NaN outside the grid and beside a void."""
+        z = self.heights_m
+        rows, columns = z.shape
+        inside = (column >= 0) & (column <= columns - 1) & (row >= 0) & (row <= rows - 1)
+        column, row = np.where(inside, column, 0), np.where(inside, row, 0)
+        i, j = np.minimum(row.astype(int), rows - 2), np.minimum(column.astype(int), columns - 2)
+        u, v = column - j, row - i
+        upper = z[i, j] * (1 - u) + z[i, j + 1] * u
+        lower = z[i + 1, j] * (1 - u) + z[i + 1, j + 1] * u
+        return np.where(inside, upper * (1 - v) + lower * v, np.nan)
+
+    def sample(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """Heights at WGS84 points."""
+        return self.at_index(*self.index(lat, lon))
+
+    def cell_sides_m(self, lat: float, lon: float) -> tuple[float, float]:
+        """A cell's shorter and longer side on the ground, near a place."""
+        column, row = self.index(*destination(lat, lon, [0, 0, 90], [0, 1, 1]))
+        cells_per_m = [np.hypot(*(axis[1:] - axis[0])) for axis in (column, row)]
+        return float(1 / max(cells_per_m)), float(1 / min(cells_per_m))
