@@ -2,7 +2,10 @@
 
 from abc import ABC, abstractmethod
 
-from ..checks import Progress
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import Floats, Progress
 from .grid import Grid
 
 
@@ -36,3 +39,12 @@ class MemoryDem(Dem):
         self, lat: float, lon: float, range_m: float, progress: Progress | None = None
     ) -> tuple[Grid, ...]:
         return self._grids
+
+
+def elevation(dem: Dem, lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """Heights in metres at WGS84 points of any shape; NaN where the DEM has none."""
+    lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
+    heights = np.full(lats.shape, np.nan)
+    for grid in dem.grids(float(lats.mean()), float(lons.mean()), 225e3):
+        heights = np.where(np.isnan(heights), grid.sample(lats, lons), heights)
+    return heights
