@@ -29,7 +29,9 @@ def destination(
 ) -> tuple[Floats, Floats]:
     """(lat, lon) at the end of each geodesic from one point. The arguments broadcast."""
     arrays = [np.array(a, float) for a in np.broadcast_arrays(lon, lat, azimuth_deg, distance_m)]
-    end_lon, end_lat, _ = wgs84().fwd(*(a.ravel().tolist() if a.size == 1 else a for a in arrays))
+    # pyproj mistakes an array of one for a scalar.
+    lons, lats, azimuths, distances = (a.item() if a.size == 1 else a for a in arrays)
+    end_lon, end_lat, _ = wgs84().fwd(lons, lats, azimuths, distances)
     return np.reshape(end_lat, arrays[0].shape), np.reshape(end_lon, arrays[0].shape)
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from affine import Affine
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
-from pyproj.aoi import AreaOfInterest
-from pyproj.transformer import TransformerGroup
+from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from ..checks import Floats
 from ..geometry import destination
@@ -58,7 +57,7 @@ class Grid:
     sigma_xy_m: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "heights_m", np.require(self.heights_m, np.float32, "CW"))
+        object.__setattr__(self, "heights_m", np.require(self.heights_m, np.float32, ["C", "W"]))
         object.__setattr__(self, "crs", CRS.from_user_input(self.crs).to_2d())
 
     @cached_property
