@@ -21,8 +21,9 @@ def numbers(value: Any, unit: str, name: str) -> Floats:
     if getattr(value, "unit", None) is not None:
         from astropy import units  # slow to import, and already loaded if we get here
 
+        same = [*units.temperature(), (units.deg_C / units.m, units.K / units.m)]
         try:
-            return np.asarray(units.Quantity(value).to_value(unit, units.temperature()), float)
+            return np.asarray(units.Quantity(value).to_value(unit, same), float)
         except units.UnitsError:
             raise ValueError(f"{name} needs a unit like {unit}, not {value.unit}.") from None
     try:

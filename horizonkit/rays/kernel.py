@@ -98,7 +98,7 @@ def _walk(
     """
     best = seen[n - 1, SLOPE] if n else -np.inf
     level, fresh, last = 0, True, np.nan
-    k = np.searchsorted(knots, d, side="right") - 1
+    k = int(np.searchsorted(knots, d, side="right")) - 1
     while d < end:
         x0, dx, y0, dy = _segment(knots, series, basis, k)
         k += 1

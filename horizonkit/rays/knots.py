@@ -30,17 +30,16 @@ def fit_knots(
         series = np.fft.rfft(index).conj() * (2 / azimuths)
         series[..., 0] /= 2
         allowed = TOLERANCE_RAD * abs(series[..., 1:2])  # harmonic 1 is the ring's radius in cells
-        needed = (abs(series[:, 1:]) > allowed[:, 1:] / 8).any(axis=(0, 1, 2))
+        harmonics = 1 + np.nonzero(abs(series[:, 1:]) > allowed[:, 1:] / 8)[-1].max()
         # Each odd ring against the chord that skips it; with the ring, a quarter of that is left.
         share = (np.diff(distance)[::2] / np.diff(distance[::2]))[:, None, None]
         chord = index[:, :-1:2] + share * np.diff(index[:, ::2], axis=1)
         excess = np.max(abs(chord - index[:, 1::2]) / allowed[:, 1::2]) / 4
-        if needed[-2:].any():
+        if harmonics >= azimuths // 2:
             azimuths *= 2
         elif excess > 1:
             rings = 2 * math.ceil(rings * excess**0.5 * 0.55)
         else:
-            harmonics = np.flatnonzero(needed)[-1] + 1
             return distance, np.ascontiguousarray(series[..., :harmonics]).view(float)
     raise ValueError(
         f"The DEM's coordinates break down within {range_m / 1000:g} km of the site (a pole, or "
