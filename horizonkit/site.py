@@ -1,8 +1,10 @@
 """Where the observer stands."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from .checks import number
+from .coordinates import parse_coordinate, parse_number, parse_place
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,7 @@ class Site:
     ----------
     lat, lon
         Degrees, north and east positive. Longitude is wrapped into ±180°.
+        Text such as "58°59′48″N" or "3,1882 W" is read too.
     eye_height_m
         Height of the eye above the ground.
     ground_m
@@ -31,6 +34,9 @@ class Site:
     position_sigma_m: float = 5.0
 
     def __post_init__(self) -> None:
+        for field in ("lat", "lon", "eye_height_m", "ground_m", "position_sigma_m"):
+            if isinstance(text := getattr(self, field), str):
+                object.__setattr__(self, field, _typed(text, field))
         lon = number(self.lon, "deg", "lon", -1080, 1080)  # a web map repeats the world sideways
         checked = {
             "lat": number(self.lat, "deg", "lat", -90, 90, "; are lat and lon swapped, or metres"),
@@ -44,6 +50,22 @@ class Site:
         for field, value in checked.items():
             object.__setattr__(self, field, value)
 
+    @classmethod
+    def parse(cls, text: str, crs: Any = None, **fields: Any) -> "Site":
+        """A site from one line of text.
+
+        Parameters
+        ----------
+        text
+            Latitude then longitude ("58.9966, -3.1882", "58°59′48″N 3°11′18″W"), a link from a
+            web map, or easting then northing ("331820, 1012770 EPSG:27700").
+        crs
+            The CRS of the pair, if the text does not name it: anything that pyproj accepts.
+        **fields
+            The other fields of `Site`.
+        """
+        return cls(*parse_place(text, crs), **fields)
+
     @property
     def eye_m(self) -> float:
         """Height of the eye above sea level, taking unknown ground as sea level."""
@@ -54,3 +76,12 @@ class Site:
         """The name, or else the coordinates."""
         north, east = "NS"[self.lat < 0], "EW"[self.lon < 0]
         return self.name or f"{abs(self.lat):.5f}° {north}, {abs(self.lon):.5f}° {east}"
+
+
+def _typed(text: str, field: str) -> float:
+    if field in ("lat", "lon"):
+        return parse_coordinate(text, field)
+    try:
+        return parse_number(text)
+    except ValueError as error:
+        raise ValueError(f"{field} {error}") from None

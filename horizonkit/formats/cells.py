@@ -1,0 +1,125 @@
+"""Rows of cells from text, a workbook or a table in memory, before any meaning is given to them."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .files import MAX_OWN_BYTES, check_size, open_zip
+
+DELIMITERS = ("\t", ";", ",", "|", " ")
+# A value with its unit, minutes, seconds and hemisphere; else words up to the next number.
+_SPACED = re.compile(
+    r""""[^"]*"|[^\d\s"]+(?:\ [^\d\s"+−.-][^\d\s]*)*(?!\S)
+    |\S+(?:\ [°º])?(?:\ [\d.,]+(?:['′’"″”]+))*(?:\ [NSEW](?!\S))?""",
+    re.VERBOSE,
+)
+csv.field_size_limit(max(csv.field_size_limit(), MAX_OWN_BYTES))  # one azimuth's crests are a cell
+
+
+class Row(NamedTuple):
+    """A row's number, as an editor or spreadsheet shows it, and its cells; "" is a blank cell."""
+
+    number: int
+    cells: list[Any]
+
+    @property
+    def text(self) -> str:
+        return " ".join(str(cell) for cell in self.cells if cell != "")
+
+
+def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
+    for number, values in numbered:
+        cells = [_cell(value) for value in values]
+        if any(cell != "" for cell in cells):
+            yield Row(number, cells)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, str):
+        return value.strip().strip("\u200b")
+    if getattr(value, "unit", None) is not None or isinstance(value, list | tuple | np.ndarray):
+        if value is np.ma.masked:
+            return ""
+        unit = getattr(value, "unit", "")  # as text, the unit is checked like a typed one
+        return "; ".join(f"{v} {unit}".strip() for v in np.ravel(getattr(value, "value", value)))
+    return "" if value is None or str(value) in ("nan", "<NA>", "NaT") else value
+
+
+def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    """The rows that are not blank. Columns set out with spaces come as one cell: see `spaced`."""
+    lines = io.StringIO(text)
+    if delimiter == " ":
+        return _rows((number, [line]) for number, line in enumerate(lines, 1))
+    return _rows(_records(lines, delimiter, name))
+
+
+def _records(lines: Iterable[str], delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    for cells in reader:
+        # A ditto mark or an unclosed quote would swallow the rows below it without a trace.
+        if reader.line_num > number and any(_holds_rows(cell, delimiter) for cell in cells):
+            raise ValueError(f"{name}, row {number}: a quotation mark is not closed; remove it.")
+        yield number, cells
+        number = reader.line_num + 1
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return bool(re.search(rf"\n.*\d[°'\"]? ?{re.escape(delimiter)} ?[-+]?\d", cell))
+
+
+def spaced(line: str, width: int | None = None) -> list[str]:
+    """The cells of a line set out with spaces: split at wide gaps if that gives `width` cells."""
+    for cells in (re.split(r"\s{2,}|\t", line), _SPACED.findall(line), line.split()):
+        if len(cells) == width:
+            break
+    else:
+        cells = _SPACED.findall(line)
+    return [cell[1:-1] if re.fullmatch('".*"', cell) else cell for cell in cells]
+
+
+def workbook_rows(data: bytes, name: str) -> dict[str, list[Row]]:
+    """The rows of each visible sheet of an .xlsx file."""
+    import openpyxl
+
+    with open_zip(data, name) as archive:
+        check_size(sum(member.file_size for member in archive.infolist()), name, 100_000_000)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            for sheet in sheets:
+                sheet.reset_dimensions()  # some programs write a wrong extent
+            return {sheet.title: list(_rows(enumerate(sheet.values, 1))) for sheet in sheets}
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise ValueError(
+            f"{name} is not a readable .xlsx file: save it as CSV or .xlsx."
+        ) from error
+
+
+def memory_rows(table: Any) -> list[Row]:
+    """The header (row 0) and rows of an astropy or pandas table, a dict of columns, or dicts."""
+    if hasattr(table, "colnames"):
+        table = {f"{c} {getattr(table[c], 'unit', None) or ''}": table[c] for c in table.colnames}
+    elif hasattr(table, "reset_index") and any(table.index.names):
+        table = table.reset_index()
+    try:
+        if not hasattr(table, "items"):
+            records: list[Mapping[str, Any]] = list(table)
+            keys = dict.fromkeys(key for record in records for key in record.keys())  # noqa: SIM118
+            table = {key: [record.get(key) for record in records] for key in keys}
+        names = [str(name) for name, _ in table.items()]
+        return list(_rows(enumerate([names, *zip(*(c for _, c in table.items()), strict=True)])))
+    except (AttributeError, TypeError, ValueError):
+        raise ValueError(
+            "Give a file's name, an astropy or pandas table, a list of dicts, "
+            "or a dict of equally long columns."
+        ) from None

@@ -1,0 +1,207 @@
+"""Our own CSV file, which keeps all of a Horizon. docs/files.md defines it.
+
+Files of every released version must stay readable: change nothing here without a new version.
+"""
+
+import csv
+import gzip
+import io
+import json
+import re
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..atmosphere import Atmosphere
+from ..checks import Floats
+from ..crests import Crests, Layer
+from ..geometry import Earth
+from ..horizon import Horizon, Provenance
+from ..site import Site
+from .cells import Row
+from .files import MAX_OWN_BYTES, check_size
+from .headings import METRES_PER, Quantity
+from .tables import Layout, Source, Table
+
+if TYPE_CHECKING:
+    import astropy.table
+
+FORMAT_VERSION = 1
+_COLUMNS = {  # a Horizon's attribute: its unit, and the decimals kept when it can be recomputed
+    "azimuth_deg": ("deg", None),
+    "altitude_deg": ("deg", 6),
+    "distance_km": ("km", 5),
+    "lat": ("deg", 6),
+    "lon": ("deg", 6),
+    "height_m": ("m", 3),
+    "sigma_altitude_deg": ("deg", 4),
+    "sigma_azimuth_deg": ("deg", 4),
+    "uncertainty_deg": ("deg", 4),
+    **dict.fromkeys(("near", "uncovered", "assumed_sea", "joined"), (None, None)),
+}
+_NUMBERS = ("azimuth_deg", "altitude_deg", "distance_km", "joined", "void_from_m", "sea_from_m")
+_MARK = Layout({"horizonkit": Quantity(METRES_PER, ("horizonkit",))}, [("horizonkit",)])
+_CREST = re.compile(r"\[(\S+) (\S+) (\d+)\]")
+_ROUNDING_DEG = 0.0051  # a spreadsheet may save only the two decimals that it shows
+_REMEDY = "use the original file, or give format='table' to read just azimuths and altitudes"
+
+
+def horizon_table(horizon: Horizon) -> "astropy.table.Table":
+    """One row per azimuth, with units; `meta` holds the site, the air and the provenance."""
+    from astropy.table import Table
+
+    units = {name: unit for name, (unit, _) in _COLUMNS.items() if unit}
+    columns = {name: getattr(horizon, name) for name in _COLUMNS}
+    return Table(columns, units=units, meta=_settings(horizon))
+
+
+def _settings(horizon: Horizon) -> dict[str, Any]:
+    return {
+        "site": asdict(horizon.site) if horizon.site else None,
+        "atmosphere": asdict(horizon.atmosphere),
+        "provenance": asdict(horizon.provenance),
+    }
+
+
+def write(horizon: Horizon) -> bytes:
+    crests, again = horizon.crests, horizon.with_atmosphere(horizon.atmosphere)
+    recomputed = crests is not None and np.allclose(
+        again.altitude_deg, horizon.altitude_deg, rtol=0, atol=1e-12, equal_nan=True
+    )
+    about = {"format": FORMAT_VERSION, **_settings(horizon), "rows": horizon.azimuth_deg.size}
+    columns = {}
+    for name, (_, decimals) in _COLUMNS.items():
+        exact = name in _NUMBERS and not recomputed
+        columns[name] = _cells(getattr(horizon, name), None if exact else decimals)
+    if crests is not None:
+        layers = [layer._asdict() for layer in crests.layers]
+        about["crests"] = {"count": crests.ray.size, "layers": layers, "give_skyline": recomputed}
+        columns["void_from_m"] = _cells(crests.void_from_m)
+        columns["sea_from_m"] = _cells(crests.sea_from_m)
+        columns["crests"] = _crest_cells(crests)
+    # ASCII JSON in one cell survives any encoding, and no spreadsheet takes it for a formula.
+    first = json.dumps(about, default=lambda value: value.item())
+    columns["horizonkit"] = [first] + [""] * (horizon.azimuth_deg.size - 1)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    check_size(text.tell(), "This horizon", MAX_OWN_BYTES)
+    return text.getvalue().encode("ascii")
+
+
+def write_compressed(horizon: Horizon) -> bytes:
+    packed = io.BytesIO()
+    with gzip.GzipFile(fileobj=packed, mode="wb", mtime=0) as file:  # no date, name or system
+        file.write(write(horizon))
+    return packed.getvalue()
+
+
+def _cells(values: Any, decimals: int | None = None) -> list[str]:
+    if values.dtype == bool:  # spreadsheets translate TRUE and FALSE
+        return ["01"[flag] for flag in values.tolist()]
+    values = values if decimals is None else np.round(values, decimals)
+    return ["" if value != value else repr(value) for value in values.tolist()]
+
+
+def _crest_cells(crests: Crests) -> list[str]:
+    parts = (crests.distance_m.tolist(), crests.height_m.tolist(), crests.layer.tolist())
+    each = [f"[{d!r} {h!r} {layer}]" for d, h, layer in zip(*parts, strict=True)]
+    ends = np.cumsum(crests.count)
+    return ["".join(each[end - n : end]) for n, end in zip(crests.count, ends, strict=True)]
+
+
+def find(source: Source) -> Table | None:
+    """The table, if this is one of our files."""
+    if source.text and not re.search(r"""(?im)[,;\t|]["' ]*horizonkit\b""", source.text[:5000]):
+        return None
+    table = source.find(_MARK)
+    if table is None or len(table.headings) < 2 or table.aligned:
+        return None
+    names = [re.sub(r"\W+", "_", heading.text.casefold()) for heading in table.headings]
+    wanted = (*_NUMBERS, "crests", "horizonkit")
+    return replace(table, columns={name: names.index(name) for name in wanted if name in names})
+
+
+def read(table: Table) -> Horizon:
+    about = _about(table)
+    try:
+        return _horizon(table, about)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"{table.name} has damaged settings ({error}): {_REMEDY}.") from None
+
+
+def _about(table: Table) -> dict[str, Any]:
+    cells = {table.cell(row, "horizonkit") for row in table.rows} - {""}
+    try:
+        (about,) = map(json.loads, cells)
+        newer = about["format"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise ValueError(
+            f"{table.name} has lost the settings in its 'horizonkit' column: {_REMEDY}."
+        ) from None
+    if newer:
+        raise ValueError(
+            f"{table.name} is in format version {about['format']}, and this horizonkit reads up "
+            f"to version {FORMAT_VERSION}: upgrade horizonkit."
+        )
+    return about
+
+
+def _horizon(table: Table, about: dict[str, Any]) -> Horizon:
+    needed = (*_NUMBERS, "crests") if "crests" in about else _NUMBERS[:4]
+    if lost := [name for name in needed if name not in table.columns]:
+        raise ValueError(f"{table.name} has lost its column {lost[0]!r}: {_REMEDY}.")
+    if len(table.rows) != about["rows"]:
+        raise ValueError(
+            f"{table.name} has {len(table.rows)} rows but was saved with {about['rows']}, so it "
+            f"was cut short or edited: {_REMEDY}."
+        )
+    values = np.array(table.each(lambda row: _numbers(table, row)), float)
+    order = np.argsort(values[:, 0], kind="stable")  # a spreadsheet may have sorted the rows
+    table = replace(table, rows=[table.rows[i] for i in order])
+    azimuth, altitude, distance, joined, void, sea = values[order].T
+    if (twice := np.flatnonzero(np.diff(azimuth) == 0)).size:
+        raise ValueError(f"{table.where(table.rows[twice[0] + 1])} repeats an azimuth: {_REMEDY}.")
+    site = Site(**about["site"]) if about["site"] else None
+    air = Atmosphere(**about["atmosphere"])
+    made = Provenance(**about["provenance"] | {"earth": Earth(**about["provenance"]["earth"])})
+    crests = _crests(table, about["crests"], void, sea) if "crests" in about else None
+    horizon = Horizon(azimuth, altitude, distance, joined, site, air, made, crests)
+    if crests is None or not about["crests"]["give_skyline"]:
+        return horizon
+    horizon = horizon.with_atmosphere(air)
+    same = np.isclose(horizon.altitude_deg, altitude, rtol=0, atol=_ROUNDING_DEG, equal_nan=True)
+    if not same.all():
+        raise ValueError(
+            f"{table.where(table.rows[np.argmin(same)])}: the altitude does not match the saved "
+            f"terrain, so the file was edited; {_REMEDY}."
+        )
+    return horizon
+
+
+def _numbers(table: Table, row: Row) -> list[float]:
+    values = [_number(table.cell(row, name), name) for name in _NUMBERS]
+    if not 0 <= values[0] < 360 or abs(values[1]) > 90 or values[3] not in (0, 1):
+        raise ValueError(f"it was cut short or edited; {_REMEDY}.")
+    return values
+
+
+def _number(cell: Any, name: str) -> float:
+    try:  # we write no thousands separators, so a comma is a spreadsheet's decimal mark
+        return float(str(cell).replace(",", ".").replace("−", "-") or "nan")
+    except ValueError:
+        raise ValueError(f"{name} {cell!r} is not a number; {_REMEDY}.") from None
+
+
+def _crests(table: Table, about: dict[str, Any], void: Floats, sea: Floats) -> Crests:
+    found = [_CREST.findall(str(table.cell(row, "crests"))) for row in table.rows]
+    layers = tuple(Layer(**layer) for layer in about["layers"])
+    try:
+        values = np.array([crest for row in found for crest in row], float).reshape(-1, 3)
+        distance, height, layer = values.T
+        sound = np.isfinite(values).all() and (distance > 0).all() and (layer < len(layers)).all()
+    except ValueError:
+        sound = False
+    if not sound or len(values) != about["count"]:
+        raise ValueError(f"{table.name} has crests that were cut short or edited: {_REMEDY}.")
+    return Crests(np.array([len(row) for row in found]), distance, height, layer, layers, void, sea)

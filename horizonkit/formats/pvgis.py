@@ -1,0 +1,71 @@
+"""PVGIS: its horizon replies (JSON or CSV), and the list of heights that it takes as an upload."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ..coordinates import parse_angle
+from ..horizon import Horizon
+from ..site import Site
+from .headings import DEGREES_PER, Quantity
+from .skyline import checked_point, imported, require_whole
+from .tables import Layout, Source, Table
+
+_QUANTITIES = {
+    "azimuth": Quantity(DEGREES_PER, ("a|a hor",)),
+    "altitude": Quantity(DEGREES_PER, ("h hor",)),
+}
+
+
+def find(source: Source) -> Table | None:
+    return source.find(Layout(_QUANTITIES, [_QUANTITIES]))
+
+
+def read_json(text: str, name: str) -> Horizon:
+    try:
+        reply = json.loads(text)
+        points = [checked_point(p["A"], p["H_hor"]) for p in reply["outputs"]["horizon_profile"]]
+        place = reply["inputs"]["location"]
+        site = Site(place["latitude"], place["longitude"], 0, place.get("elevation"))
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise ValueError(
+            f"{name} is JSON, but not a whole PVGIS horizon reply ({error}): download it again. "
+            "GeoJSON cannot be read back: use the horizon's CSV."
+        ) from None
+    return _reply(points, name, site)
+
+
+def read(table: Table) -> Horizon:
+    def point(row: Any) -> tuple[float, float]:
+        return checked_point(*(table.angle(row, key) for key in _QUANTITIES))  # type: ignore[arg-type]
+
+    table.rows = [row for row in table.rows if not row.text[0].isalpha()]  # a legend follows
+    place = re.search(r"(?s)Latitude.*?(-?\d[\d.]*).*Longitude.*?(-?\d[\d.]*)", table.title)
+    site = Site(float(place[1]), float(place[2]), 0) if place else None
+    return _reply(table.each(point), table.name, site)
+
+
+def _reply(points: list[tuple[float, float]], name: str, site: Site | None) -> Horizon:
+    from_south, altitude = np.reshape(points, (-1, 2)).T
+    steps = np.diff(np.unique(from_south))
+    gap, credit = 1.5 * np.median(steps) if steps.size else 0, "PVGIS © European Union"
+    return imported(from_south + 180, altitude, name, max_gap_deg=gap, site=site, credit=credit)
+
+
+def read_upload(text: str, name: str) -> Horizon:
+    heights = []
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            heights += [checked_point(0, parse_angle(line))[1]] if line.strip() else []
+        except ValueError as error:
+            raise ValueError(f"{name}, row {number}: {error}") from None
+    return imported(np.linspace(0, 360, len(heights), endpoint=False), heights, name)
+
+
+def write(horizon: Horizon) -> bytes:
+    """One height a degree, clockwise from north. The format has no room for a credit."""
+    require_whole(horizon, "PVGIS")
+    heights = horizon.altitude_at(np.arange(360))
+    return "".join(f"{height:.3f}\n" for height in heights).encode()
