@@ -1,0 +1,153 @@
+"""Where the horizon lies, on a UTM contour map (Patat 2011, Figs. 1 and 4)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import MaxNLocator
+from pyproj import Transformer
+
+from .. import terrain
+from ..checks import Floats, number
+from ..geometry import destination
+from ..horizon import Horizon
+from ..plain import LineOfSight
+from ..site import Site
+from . import style
+from .skyline import source_line
+
+MESH = 400  # points a side at which the DEM is read for the contours
+_LAND = LinearSegmentedColormap.from_list("land", ["#F4F1E8", "#C9BFA5", "#7A6F58"])
+
+
+class _Utm:
+    """Kilometres east and north in a site's UTM zone."""
+
+    def __init__(self, site: Site) -> None:
+        zone, south = int((site.lon + 180) // 6) % 60 + 1, site.lat < 0
+        self.name = f"UTM {zone}{'NS'[south]}"
+        self._to = Transformer.from_crs(4326, (32700 if south else 32600) + zone)
+
+    def km(self, lat: Any, lon: Any) -> Floats:
+        metres = np.array(self._to.transform(lat, lon))
+        return np.where(np.isfinite(metres), metres / 1000, np.nan)
+
+    def lat_lon(self, east_km: Floats, north_km: Floats) -> tuple[Floats, Floats]:
+        return self._to.transform(east_km * 1000, north_km * 1000, direction="INVERSE")
+
+
+def plot_map(
+    subject: Horizon | LineOfSight,
+    dem: Any = None,
+    ax: Axes | None = None,
+    *,
+    places: Mapping[str, tuple[float, float]] | None = None,
+    radius_km: float | None = None,
+) -> Axes:
+    """Map the points that make a skyline, or one line of sight.
+
+    Parameters
+    ----------
+    dem
+        Terrain for the contours. Without it, the map shows the ridges that the horizon records.
+    places
+        Landmarks, as {name: (lat, lon)}.
+    radius_km
+        Show this far on each side of the site. By default, the whole subject.
+    """
+    if not isinstance(subject, Horizon | LineOfSight):
+        raise ValueError("Give what compute_horizon or line_of_sight returns.")
+    site = subject.observer if isinstance(subject, Horizon) else subject.site
+    utm = _Utm(site)
+    here, points = utm.km(site.lat, site.lon), utm.km(subject.lat, subject.lon)
+    if np.isnan(points).all():
+        raise ValueError("This horizon has no distances, so it cannot be mapped: use plot_horizon.")
+    marks = {name: utm.km(*_lat_lon(place)) for name, place in (places or {}).items()}
+    box = _box(np.column_stack([here, points, *marks.values()]), radius_km)
+    dem = None if dem is None else terrain.open_dem(dem)
+
+    ax = style.axes(ax, 5.6)
+    if dem is not None:
+        _contours(ax, dem, utm, box)
+    if isinstance(subject, Horizon):
+        _horizon_points(ax, subject, utm, ridges=dem is None)
+    else:
+        _sight_line(ax, subject, points)
+    ax.plot(*here, "^", color=style.INK, mec="white", ms=8, label="Observer", gid="observer")
+    for name, at in marks.items():
+        ax.plot(*at, "o", mfc="none", mec=style.INK, mew=1.2, ms=10)
+        look: dict[str, Any] = {"fontsize": style.SMALL, "bbox": style.HALO, "va": "top"}
+        ax.annotate(style.plain(name), tuple(at), (7, -6), textcoords="offset points", **look)
+    ax.set(xlim=box[0], ylim=box[1], aspect="equal")
+    ax.set(xlabel=f"Easting (km, {utm.name})", ylabel="Northing (km)")
+    ax.ticklabel_format(useOffset=False)
+    style.title(ax, site.label)
+    style.legend(ax, "upper left")
+    origin = source_line(subject) if isinstance(subject, Horizon) else subject.credit
+    style.credit(ax, "No DEM given, so no contours." if dem is None else dem.credit, origin)
+    return ax
+
+
+def _lat_lon(place: Any) -> tuple[float, float]:
+    site = place if isinstance(place, Site) else Site(*place)
+    return site.lat, site.lon
+
+
+def _box(points: Floats, radius_km: float | None) -> Floats:
+    """((west, east), (south, north)) around these points, the first of which is the site."""
+    if radius_km is not None:
+        middle, half = points[:, 0], np.full(2, number(radius_km, "km", "radius_km", 0.01, 1000))
+    else:
+        low, high = np.nanmin(points, axis=1), np.nanmax(points, axis=1)
+        middle, half = (low + high) / 2, 0.57 * np.maximum(high - low, 0.8 * (high - low).max())
+    return np.column_stack([middle - half, middle + half])
+
+
+def _contours(ax: Axes, dem: terrain.Dem, utm: _Utm, box: Floats) -> None:
+    east, north = np.meshgrid(*(np.linspace(*side, MESH) for side in box))
+    height = terrain.elevation(dem, *utm.lat_lon(east, north))
+    missing = np.isnan(height)
+    if missing.any():
+        hatch: dict[str, Any] = {"facecolor": "none", "edgecolor": style.PURPLE, "hatch": "//"}
+        area = ax.contourf(east, north, missing, [0.5, 1.5])
+        area.set(gid="missing", lw=0, **hatch)
+        ax.fill([], [], label="No terrain data", lw=0, **hatch)
+    if missing.all():
+        return
+    low, high = np.nanmin(height), np.nanmax(height)
+    low = 0 if low > -10 and low < 0 else low  # some DEMs hold the sea at low tide
+    levels = np.array(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
+    levels[levels == 0] = 0.01  # so that a sea at exactly zero stays white
+    bands = ax.contourf(east, north, height, levels, cmap=_LAND, gid="terrain")
+    ax.contour(east, north, height, levels, colors="#6B6352", linewidths=0.25, linestyles="-")
+    _height_scale(ax, bands)
+
+
+def _height_scale(ax: Axes, colours: Any) -> None:
+    beside = ax.inset_axes((1.02, 0, 0.025, 1))  # so the caller's own layout is left alone
+    ax.figure.colorbar(colours, cax=beside, label="Height (m)", format="%.0f")
+
+
+def _horizon_points(ax: Axes, horizon: Horizon, utm: _Utm, ridges: bool) -> None:
+    if ridges and horizon.crests is not None:
+        crests, site = horizon.crests, horizon.observer
+        where = destination(site.lat, site.lon, horizon.azimuth_deg[crests.ray], crests.distance_m)
+        look: dict[str, Any] = {"cmap": "cividis_r", "s": 3, "lw": 0, "rasterized": True}
+        dots = ax.scatter(*utm.km(*where), c=crests.height_m, label="Ridges in view", **look)
+        _height_scale(ax, dots)
+    points, lacking = utm.km(horizon.lat, horizon.lon), horizon.uncovered
+    for where, marker, colour, label in (
+        (~lacking, ".", style.VERMILION, "Horizon"),
+        (lacking, "x", style.PURPLE, "Horizon, with terrain missing"),
+    ):
+        if where.any():
+            ax.plot(*points[:, where], marker, ms=2.5, color=colour, label=label, gid=label)
+
+
+def _sight_line(ax: Axes, sight: LineOfSight, points: Floats) -> None:
+    ax.plot(*points, color=style.VERMILION, lw=1.2, label=f"Azimuth {sight.azimuth_deg:g}°")
+    label = "Horizon, in the terrain at hand" if np.isnan(sight.height_m).any() else "Horizon"
+    top = points[:, sight.horizon_index]
+    ax.plot(*top, "o", color=style.BLUE, mfc="none", mew=1.5, label=label, gid="Horizon")

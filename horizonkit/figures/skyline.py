@@ -1,0 +1,182 @@
+"""The skyline against azimuth, with what is doubtful about it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from ..checks import Floats
+from ..horizon import Horizon
+from . import style
+
+SAME_RIDGE = 0.06  # crests on neighbouring azimuths are one ridge if this close, in log distance
+
+
+class Stretch:
+    """A horizon's samples across a sector, in plotting order, with NaN wherever it breaks."""
+
+    def __init__(self, horizon: Horizon, azimuth_range_deg: Any = None) -> None:
+        if not isinstance(horizon, Horizon):
+            kind = type(horizon).__name__
+            raise ValueError(f"Give a Horizon from compute_horizon or read_horizon, not a {kind}.")
+        self.horizon = horizon
+        whole = azimuth_range_deg is None
+        self.start, self.stop = _extent(horizon) if whole else style.sector(azimuth_range_deg)
+        known = horizon.azimuth_deg
+        halfway = known + np.diff(known, append=known[0] + 360) / 2
+        once = np.concatenate([known, halfway[~horizon.joined]])
+        turns = np.concatenate([once - 360, once, once + 360])
+        inside = turns[(turns > self.start) & (turns < self.stop)]
+        self.azimuth_deg = np.unique([self.start, *inside, self.stop])
+        self.altitude_deg = self.of(horizon.altitude_deg)
+
+    def of(self, values: Any) -> Floats:
+        """Any of the horizon's per-azimuth arrays, at this view's azimuths."""
+        return self.horizon.interpolate(values, self.azimuth_deg)
+
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and highest altitude here; zero where nothing is known."""
+        known = self.altitude_deg[np.isfinite(self.altitude_deg)]
+        return (known.min(), known.max()) if known.size else (0.0, 0.0)
+
+
+def _extent(horizon: Horizon) -> tuple[float, float]:
+    """The whole circle, or what is left of it without the widest break."""
+    known = horizon.azimuth_deg
+    breaks = np.where(horizon.joined, 0, np.diff(known, append=known[0] + 360))
+    last = int(np.argmax(breaks))
+    if breaks[last] < 90:
+        return 0.0, 360.0
+    if known.size == 1:
+        return style.sector((known[0] - 1, known[0] + 1))
+    return style.sector((known[(last + 1) % known.size], known[last]))
+
+
+def plot_horizon(
+    horizon: Horizon,
+    ax: Axes | None = None,
+    *,
+    azimuth_range_deg: Any = None,
+    ridges: bool = True,
+    uncertainty: bool = True,
+    label: str = "Skyline",
+) -> Axes:
+    """Draw a skyline, its 1σ band, the ridges before it and the stretches to doubt.
+
+    Parameters
+    ----------
+    ax
+        Where to draw; by default a new figure. If it already holds a skyline, this one is added
+        as a line, for comparison.
+    azimuth_range_deg
+        (from, to), clockwise; it may cross north. By default, all that the horizon covers.
+    ridges, uncertainty
+        Whether to draw foreground ridges, and the band of `Horizon.uncertainty_deg`.
+    label
+        This skyline's name in the legend.
+    """
+    drawn = 0 if ax is None else len(skylines(style.axes(ax, 0)))
+    if ax is not None and drawn and azimuth_range_deg is None:
+        azimuth_range_deg = ax.get_xlim()
+    view = Stretch(horizon, azimuth_range_deg)
+    ax = style.axes(ax, 3.0)
+    low, high = view.extremes()
+    span = max(high - low, 0.5)
+    low, high = max(low - 0.3 * span, -90), min(high + 0.2 * span, 90)
+    if drawn:
+        low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
+    else:
+        style.title(ax, heading(horizon))
+    draw_skyline(ax, view, label, ridges=ridges, uncertainty=uncertainty)
+    ax.set_ylim(low, high)
+    style.legend_below(ax)
+    return ax
+
+
+def heading(horizon: Horizon) -> str:
+    return horizon.site.label if horizon.site else horizon.provenance.source
+
+
+def source_line(horizon: Horizon) -> str:
+    """The data's credit, or at least its name."""
+    origin = horizon.provenance
+    return origin.credit or (f"Source: {origin.source}" if origin.source else "")
+
+
+def draw_skyline(
+    ax: Axes, view: Stretch, label: str = "Skyline", ridges: bool = True, uncertainty: bool = True
+) -> None:
+    """The first skyline on these axes gets the ground; later ones are lines in other styles."""
+    horizon, x, y = view.horizon, view.azimuth_deg, view.altitude_deg
+    if any(np.array_equal(line.get_ydata(), y, equal_nan=True) for line in skylines(ax)):
+        return
+    drawn = len(skylines(ax))
+    colour, dashes = style.SERIES[drawn % len(style.SERIES)]
+    line: dict[str, Any] = {"color": colour, "zorder": 5}
+    ax.plot(x, y, lw=1.2, ls=dashes, label=style.plain(label), gid="skyline", **line)
+    beside = np.pad(np.isfinite(y), 1)
+    alone = beside[1:-1] & ~beside[:-2] & ~beside[2:]
+    if alone.any():
+        ax.plot(x[alone], y[alone], "o", ms=3, **line)
+    if not drawn:
+        ax.fill_between(x, y, -90, color=style.GROUND, lw=0, zorder=3, gid="ground")
+        _shade(ax, view, np.isnan(y), "Not known", hatch="..", edgecolor="#BBBBBB")
+        if ridges and horizon.crests is not None:
+            ax.add_collection(_ridge_lines(view), autolim=False)
+    sigma = view.of(horizon.uncertainty_deg)
+    if uncertainty and np.isfinite(sigma).any():
+        name = "" if drawn else "±1σ"
+        ax.fill_between(x, y - sigma, y + sigma, alpha=0.2, lw=0, label=name, gid="band", **line)
+    _mark_doubts(ax, view)
+    style.azimuth_axis(ax, view.start, view.stop)
+    ax.set_ylabel("Altitude (°)")
+    style.credit(ax, source_line(horizon))
+
+
+def skylines(ax: Axes) -> list[Any]:
+    return [line for line in ax.lines if line.get_gid() == "skyline"]
+
+
+def _mark_doubts(ax: Axes, view: Stretch) -> None:
+    horizon = view.horizon
+    lacking = view.of(horizon.uncovered) > 0
+    _shade(ax, view, lacking, "Terrain missing: may be higher", hatch="//", edgecolor=style.PURPLE)
+    near = view.of(horizon.near) > 0
+    if near.any():
+        y, label = np.where(near, view.altitude_deg, np.nan), "Too near for the DEM"
+        look: dict[str, Any] = {"color": style.INK, "ls": (0, (0.3, 1.2)), "lw": 3, "zorder": 4}
+        ax.plot(view.azimuth_deg, y, label=style.once(ax, label), gid=label, **look)
+    if (view.of(horizon.assumed_sea) > 0).any():
+        style.credit(ax, "Where the DEM ends at sea level, open sea is assumed beyond.")
+
+
+def _shade(ax: Axes, view: Stretch, where: Any, label: str, **look: Any) -> None:
+    """Hatch the sky over these samples, out to their neighbours."""
+    if where.any():
+        wider = np.convolve(where, [1, 1, 1])[1:-1] > 0
+        look |= {
+            "facecolor": "none",
+            "lw": 0,
+            "zorder": 1,
+            "label": style.once(ax, label),
+            "gid": label,
+        }
+        ax.fill_between(view.azimuth_deg, -90, 90, where=wider.tolist(), **look)
+
+
+def _ridge_lines(view: Stretch) -> LineCollection:
+    """Each visible crest, joined to the one at most nearly its distance on the next azimuth."""
+    horizon = view.horizon
+    ray, altitude, km = horizon.ridges()
+    key = 100.0 * ray + np.log(km)  # increasing, since crests come ray by ray, near to far
+    wanted = key + 100
+    above = np.searchsorted(key, wanted).clip(0, key.size - 1)
+    below = (above - 1).clip(0)
+    other = np.where(abs(key[below] - wanted) < abs(key[above] - wanted), below, above)
+    x = view.start + (horizon.azimuth_deg[ray] - view.start) % 360
+    keep = (abs(key[other] - wanted) < SAME_RIDGE) & horizon.joined[ray]
+    keep &= (x < x[other]) & (x < view.stop)
+    points = np.column_stack([x, altitude])
+    segments = np.stack([points[keep], points[other[keep]]], axis=1)
+    return LineCollection(list(segments), colors="#A39E93", lw=0.5, zorder=3.5, gid="ridges")

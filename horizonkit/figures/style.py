@@ -1,0 +1,174 @@
+"""What every figure shares: colours, axes, labels, the credit line, and saving."""
+
+import textwrap
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Annotation, OffsetFrom
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from ..checks import choice, numbers
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, SKY, GREEN, PURPLE = "#0072B2", "#56B4E9", "#009E73", "#CC79A7"
+VERMILION, ORANGE, YELLOW = "#D55E00", "#E69F00", "#F0E442"
+INK, GREY, GROUND = "#222222", "#777777", "#E4E1DA"
+SERIES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (PURPLE, ":"))
+WIDTH_IN = 7.1  # two journal columns
+SMALL = 8  # points
+HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.0}
+_COMPASS = {0.0: "N", 45: "NE", 90: "E", 135: "SE", 180: "S", 225: "SW", 270: "W", 315: "NW"}
+
+
+def new_figure(height_in: float) -> Figure:
+    import matplotlib.pyplot as plt  # only here, so that a figure given `ax=` never touches it
+
+    return plt.figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+
+
+def axes(ax: Axes | None, height_in: float) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    if ax is None:
+        return new_figure(height_in).subplots()
+    if not isinstance(ax, Axes):
+        raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    return ax
+
+
+def panels(ax: Any, heights_in: Sequence[float], sharex: bool = True) -> list[Axes]:
+    """The caller's axes, one for each panel, or a new column of them."""
+    if ax is None:
+        figure = new_figure(sum(heights_in))
+        return list(figure.subplots(len(heights_in), sharex=sharex, height_ratios=heights_in))
+    given = list(np.ravel(ax))
+    if len(given) != len(heights_in) or not all(isinstance(each, Axes) for each in given):
+        count = len(heights_in)
+        raise ValueError(f"This figure has {count} panels: give ax=plt.subplots({count})[1].")
+    return given
+
+
+def plain(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def signed(value: float, decimals: int = 1) -> str:
+    """A number with a true minus sign."""
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
+def title(ax: Axes, text: str) -> None:
+    ax.set_title(plain(text), loc="left", fontsize=SMALL + 2, wrap=True)
+
+
+def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
+    ax.legend(loc=loc, ncols=columns, fontsize=SMALL, framealpha=0.85, edgecolor="none")
+
+
+def legend_below(ax: Axes, columns: int = 4) -> None:
+    """Under the azimuth axis, where it hides nothing."""
+    under = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
+    place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+    ax.legend(loc="upper center", ncols=columns, fontsize=SMALL, frameon=False, **place)
+
+
+def once(ax: Axes, label: str) -> str:
+    """This label, unless the legend has it already."""
+    return "" if label in ax.get_legend_handles_labels()[1] else label
+
+
+def from_corner(ax: Axes, right: bool) -> OffsetFrom:
+    """Coordinates in points from an upper corner of the axes."""
+    return OffsetFrom(ax.bbox, (float(right), 1))
+
+
+def sector(azimuth_range_deg: Any) -> tuple[float, float]:
+    """(from, to) clockwise as increasing numbers: across north, `to` is above 360."""
+    ends = numbers(azimuth_range_deg, "deg", "azimuth_range_deg")
+    if ends.shape != (2,) or not np.isfinite(ends).all() or ends[0] == ends[1]:
+        raise ValueError("azimuth_range_deg must be two different azimuths, such as (350, 20).")
+    start = float(ends[0] % 360)
+    return start, start + (float((ends[1] - ends[0]) % 360) or 360.0)
+
+
+def unwrap(azimuth_deg: Any, ax: Axes) -> Any:
+    """The turn of each azimuth that is nearest the middle of the axes."""
+    middle = np.mean(ax.get_xlim())
+    return (np.asarray(azimuth_deg) - middle + 180) % 360 - 180 + middle
+
+
+def in_view(ax: Axes, azimuth_deg: Any, margin: float = 0.0) -> Any:
+    start, stop = ax.get_xlim()
+    return (np.asarray(azimuth_deg) - start + margin) % 360 <= stop - start + 2 * margin
+
+
+def azimuth_axis(ax: Axes, start: float, stop: float) -> None:
+    ax.set_xlim(start, stop)
+    wide = stop - start > 150
+    steps = [1, 3, 4.5, 9, 10] if wide else [1, 2, 5, 10]
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=steps))
+    ax.xaxis.set_major_formatter(FuncFormatter(_azimuth_label))
+    ax.set_xlabel("Azimuth from true north (°)")
+
+
+def _azimuth_label(value: float, _position: int | None) -> str:
+    azimuth = round(value, 6) % 360
+    return f"{azimuth:g} {_COMPASS.get(azimuth, '')}".strip()
+
+
+class Credit(Annotation):
+    """Lines inside the axes' corner, wrapped to its width when drawn, so no layout clips them."""
+
+    def __init__(self) -> None:
+        corner: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        look: dict[str, Any] = {"ha": "right", "va": "bottom", "color": "#444444", "bbox": HALO}
+        super().__init__("", (1, 0), (-3, 3), fontsize=6, zorder=20, **corner, **look)
+        self.set_parse_math(False)
+        self.set_in_layout(False)
+        self.lines: list[str] = []
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        room = self.axes.bbox.width - renderer.points_to_pixels(8)
+        columns = max(map(len, self.lines))
+        while True:
+            self.set_text("\n".join(textwrap.fill(line, columns) for line in self.lines))
+            width = self.get_window_extent(renderer).width
+            if width <= room or columns <= 8:
+                break
+            columns = max(8, min(columns - 1, int(columns * room / width)))
+        super().draw(renderer)
+
+
+def credit(ax: Axes, *lines: str) -> None:
+    """Add to the axes' credit whichever of these lines it lacks."""
+    if not any(lines):
+        return
+    found = [text for text in ax.texts if isinstance(text, Credit)]
+    box = found[0] if found else Credit()
+    if not found:
+        ax.add_artist(box).set_clip_on(False)
+    box.lines = list(dict.fromkeys([*box.lines, *filter(None, lines)]))
+    box.set_text("\n".join(box.lines))
+
+
+def save(figure: Any, path: str | PathLike[str], dpi: float = 300) -> Path:
+    """Write what a figure function returned, or a matplotlib Figure, as .pdf, .svg or .png.
+
+    A PDF embeds TrueType fonts, since many journals refuse matplotlib's default Type 3.
+    """
+    path = Path(path).expanduser()
+    choice(path.suffix.lower(), "The file's ending", (".pdf", ".svg", ".png"))
+    whole = getattr(np.ravel(figure)[0], "figure", None)
+    if whole is None:
+        raise ValueError("Give save what a figure function returned, and then the file's name.")
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        whole.figure.savefig(path, dpi=dpi, bbox_inches="tight", facecolor="white")
+    return path

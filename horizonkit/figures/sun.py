@@ -1,0 +1,173 @@
+"""The Sun's course over a skyline, to scale (Patat 2011, Figs. 4 and 5)."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from .. import sky
+from ..checks import choice, number
+from ..horizon import Horizon
+from . import style
+from .skyline import Stretch, draw_skyline, skylines
+
+CLOSE_UP_DEG = 60.0  # in a wider view, discs two minutes apart would run together
+_COLOURS = (style.VERMILION, style.GREEN, style.PURPLE, style.INK)
+
+
+def plot_sun_path(
+    horizon: Horizon,
+    date: Any = None,
+    declination_deg: Any = None,
+    ax: Axes | None = None,
+    *,
+    event: str = "set",
+    azimuth_range_deg: Any = None,
+    every_min: float | None = None,
+    window_deg: Any = None,
+    refraction: str = "standard",
+    timezone: Any = None,
+) -> Axes:
+    """Draw the skyline, the Sun's apparent and true paths, its disc, and the times of its events.
+
+    Both axes have one scale, so the disc has its real size and its flattening by refraction.
+
+    Parameters
+    ----------
+    date, declination_deg, refraction, timezone
+        As for `sun_events`, whose upper-limb events are marked.
+    ax
+        If it already holds a skyline, its frame is kept and this path is added to it.
+    event, azimuth_range_deg
+        Frame the "set", the "rise" or the whole "day"; or else this sector.
+    every_min
+        Minutes between discs: 2 in a close-up and 30 in a wide view, by default.
+    window_deg
+        (from, to): azimuths to highlight, such as those that a passage lets in.
+    """
+    choice(event, "event", ("set", "rise", "day"))
+    events = sky.sun_events(
+        horizon, date, declination_deg, refraction=refraction, timezone=timezone
+    )
+
+    def positions(step_s: float) -> sky.Position:
+        air: dict[str, Any] = {"atmosphere": horizon.atmosphere, "refraction": refraction}
+        return sky.sun_path(horizon.observer, date, declination_deg, step_s=step_s, **air)
+
+    path = positions(20)
+    added = ax is not None and bool(skylines(style.axes(ax, 0)))
+    if azimuth_range_deg is None:
+        azimuth_range_deg = ax.get_xlim() if ax and added else _frame(events, path, event)
+    view = Stretch(horizon, azimuth_range_deg)
+    close_up = view.stop - view.start <= CLOSE_UP_DEG
+    every_min = (2 if close_up else 30) if every_min is None else every_min
+    every_min = number(every_min, "min", "every_min", 0.1, 720)
+    window = None if window_deg is None else style.sector(window_deg)
+
+    ax = style.axes(ax, 3.0)
+    draw_skyline(ax, view)
+    when = events.title.rpartition(horizon.observer.label)[2].strip().replace(" -", " −")
+    _draw_paths(ax, path, when)
+    _draw_discs(ax, positions(60 * every_min), f"Sun every {every_min:g} min")
+    if window:
+        _draw_window(ax, *window)
+    if not added:
+        _scale(ax, view, path, close_up)
+        style.title(ax, f"{horizon.observer.label}: the Sun {when}")
+        _label_events(ax, events, path, close_up)
+    if not events or not events.complete:
+        style.credit(ax, events.notes[0])
+    style.legend_below(ax)
+    return ax
+
+
+def _frame(events: sky.Events, path: sky.Position, event: str) -> tuple[float, float]:
+    """Azimuths around the event and its neighbours; failing that, around the Sun's whole day."""
+    anchors = [each for each in events if each.kind == event]
+    if anchors:
+        anchor = anchors[-1 if event == "set" else 0]
+        near = [e.azimuth_deg for e in events if abs(e.seconds - anchor.seconds) < 3600]
+        azimuth, margin = np.unwrap(near, period=360), 8.0
+    else:
+        up = path.apparent_altitude_deg > min(-2, path.apparent_altitude_deg.max() - 2)
+        azimuth, margin = np.unwrap(path.azimuth_deg[up], period=360), 10.0
+    start, stop = azimuth.min() - margin, azimuth.max() + margin
+    return (start, stop) if stop - start < 360 else (0, 360)
+
+
+def _scale(ax: Axes, view: Stretch, path: sky.Position, close_up: bool) -> None:
+    width = view.stop - view.start
+    lowest, highest = view.extremes()
+    low = lowest - max(0.06 * width, 0.6)
+    high = max(highest + 0.08 * width, low + 0.28 * width)
+    overhead = path.apparent_altitude_deg[style.in_view(ax, path.azimuth_deg)]
+    if (overhead > low).any():
+        shown = overhead[overhead > low]
+        high = max(high, (shown.min() if close_up else shown.max()) + 0.05 * width)
+    ax.set_ylim(max(low, -90), min(high, 90))
+    # A degree of azimuth spans less sky higher up; this keeps the disc round at the skyline.
+    ax.set_aspect(1 / np.cos(np.radians((lowest + highest) / 2)))
+
+
+def _draw_paths(ax: Axes, path: sky.Position, when: str) -> None:
+    earlier = [line for line in ax.lines if line.get_gid() == "apparent"]
+    x = style.unwrap(path.azimuth_deg, ax)
+    jumps = np.flatnonzero(abs(np.diff(x)) > 180) + 1
+    look: dict[str, Any] = {"color": _COLOURS[len(earlier) % len(_COLOURS)], "zorder": 6}
+    for altitude, gid, dashes, label in (
+        (path.apparent_altitude_deg, "apparent", "-", "Apparent path"),
+        (path.altitude_deg, "true", "--", "True path (no air)"),
+    ):
+        if earlier:
+            label = f"The same {when}" if gid == "apparent" else ""
+        broken = [np.insert(values, jumps, np.nan) for values in (x, altitude)]
+        ax.plot(*broken, dashes, lw=0.9, label=label, gid=gid, scalex=False, scaley=False, **look)
+
+
+def _draw_discs(ax: Axes, sun: sky.Position, label: str) -> None:
+    """Filled behind the ground, and outlined before it, so that a hidden disc still shows."""
+    shown = np.flatnonzero(style.in_view(ax, sun.azimuth_deg, 1) & (abs(sun.altitude_deg) < 88))
+    azimuth, altitude = sun.outline(shown)
+    centre = sun.azimuth_deg[shown]
+    azimuth = azimuth + (style.unwrap(centre, ax) - centre)[:, None]
+    discs = list(np.stack([azimuth, altitude], axis=-1))
+    lit = PolyCollection(discs, facecolors=style.YELLOW, edgecolors="none", zorder=2, gid="discs")
+    rims = PolyCollection(discs, facecolors="none", edgecolors=style.ORANGE, lw=0.5, zorder=3.8)
+    ax.add_collection(lit, autolim=False)
+    ax.add_collection(rims, autolim=False)
+    ax.plot([], [], "o", mfc=style.YELLOW, mec=style.ORANGE, label=style.once(ax, label))
+
+
+def _draw_window(ax: Axes, start: float, stop: float) -> None:
+    label = f"Window, {start:g}–{stop % 360:g}°"
+    for turn in (-360, 0, 360):
+        look: dict[str, Any] = {"color": style.SKY, "alpha": 0.15, "lw": 0, "gid": "window"}
+        ax.axvspan(start + turn, stop + turn, zorder=0, label=style.once(ax, label), **look)
+
+
+def _label_events(ax: Axes, events: sky.Events, path: sky.Position, close_up: bool) -> None:
+    """A list in the upper corner that the path leaves free, with a line to each event."""
+    seen = [each for each in events if style.in_view(ax, each.azimuth_deg)]
+    x = style.unwrap([each.azimuth_deg for each in seen], ax)
+    y = [each.apparent_altitude_deg for each in seen]
+    ax.plot(x, y, "o", color=style.INK, ms=2.5, zorder=7, gid="events")
+    if not close_up or not 0 < len(seen) <= 6:
+        return
+    at = np.argmin(abs(path.hour_angle_deg - seen[0].hour_angle_deg)).clip(1)
+    moves_right = (path.azimuth_deg[at] - path.azimuth_deg[at - 1]) % 360 < 180
+    right = bool(moves_right == (seen[0].hour_angle_deg > 0))
+    for row, index in enumerate(np.argsort(y)[::-1]):
+        line = {"arrowstyle": "-", "color": style.GREY, "lw": 0.5, "relpos": (not right, 0.5)}
+        ax.annotate(
+            f"{seen[index].kind}s {seen[index].clock}, {seen[index].azimuth_deg:.1f}°",
+            (x[index], y[index]),
+            (-5 if right else 5, -9 - 12 * row),
+            textcoords=style.from_corner(ax, right),
+            ha="right" if right else "left",
+            va="center",
+            arrowprops=line,
+            fontsize=style.SMALL,
+            bbox=style.HALO,
+            zorder=8,
+        )
