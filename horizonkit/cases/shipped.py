@@ -17,6 +17,7 @@ from . import sites
 FILES = {
     sites.MAES_HOWE: "maes-howe.csv.gz",
     sites.BRODGAR: "brodgar.csv.gz",
+    sites.STENNESS: "stenness.csv.gz",
     sites.PAPER_MAES_HOWE: "maes-howe-paper.csv.gz",
     sites.PAPER_BRODGAR: "brodgar-paper.csv.gz",
 }
@@ -27,7 +28,7 @@ _HOY_DEG = (205, 240)  # the azimuths of every sunset that the paper discusses
 def _site(site_or_name: Site | str) -> Site:
     if isinstance(site_or_name, Site):
         return site_or_name
-    for site in (*FILES, sites.STENNESS):
+    for site in FILES:
         if _key(site_or_name) == _key(site.name):
             return site
     names = ", ".join(repr(site.name) for site in FILES)
@@ -40,7 +41,7 @@ def _key(name: str) -> str:
 
 
 def saved_horizon(site_or_name: Site | str) -> Horizon:
-    """A shipped horizon: "Maes Howe" or "Brodgar", or either followed by " (paper's point)"."""
+    """A shipped horizon: "Maes Howe", "Brodgar", "Stenness", "Brodgar (paper's point)" etc."""
     site = _site(site_or_name)
     if site not in FILES:
         raise ValueError(f"No horizon is saved for {site.label}: compute it from a DEM of Orkney.")
