@@ -1,0 +1,48 @@
+"""The Sun and Moon against a real skyline, from 4000 BCE to 3000 CE."""
+
+from .alignments import dates_for_bearing, dates_for_declination
+from .calendars import format_year
+from .clocks import format_date
+from .crossings import Crossings, find_crossings
+from .dates import julian_date, parse_year
+from .delta_t import delta_t_s, delta_t_sigma_s
+from .ephemeris import obliquity_deg
+from .events import Event, Events, moon_events, sun_events
+from .inverse import declination_at, declination_sigma_at, landmark_declinations
+from .paths import Track, day_track, moon_path, sun_path
+from .positions import Position, disc_outline, moon_position, sun_position
+from .refraction import apparent_altitude, true_altitude
+from .year import reappearance_windows, sun_year
+
+__all__ = [
+    "Crossings",
+    "Event",
+    "Events",
+    "Position",
+    "Track",
+    "apparent_altitude",
+    "dates_for_bearing",
+    "dates_for_declination",
+    "day_track",
+    "declination_at",
+    "declination_sigma_at",
+    "delta_t_s",
+    "delta_t_sigma_s",
+    "disc_outline",
+    "find_crossings",
+    "format_date",
+    "format_year",
+    "julian_date",
+    "landmark_declinations",
+    "moon_events",
+    "moon_path",
+    "moon_position",
+    "obliquity_deg",
+    "parse_year",
+    "reappearance_windows",
+    "sun_events",
+    "sun_path",
+    "sun_position",
+    "sun_year",
+    "true_altitude",
+]

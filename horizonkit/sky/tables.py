@@ -1,0 +1,42 @@
+"""Results as astropy tables, with units, and with what a reader must know printed beneath."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+
+from .markup import tag
+
+_BY_SUFFIX = {"deg": ("deg", ".3f"), "s": ("s", ".0f"), "hours": ("h", ".3f"), "jd": (None, ".6f")}
+
+
+class NotedTable(Table):
+    """Shows `meta["title"]` above its rows and `meta["notes"]` below."""
+
+    def __str__(self) -> str:
+        rows = self.pformat(max_lines=40, max_width=-1) if len(self) else []
+        return "\n".join([self.meta.get("title", ""), *rows, *self.meta.get("notes", [])])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        rows = Table(self, copy=False)._repr_html_() if len(self) else ""
+        notes = "".join(tag("p", note) for note in self.meta.get("notes", []))
+        return tag("p", self.meta.get("title", "")) + rows + notes
+
+
+def make_table(columns: Mapping[str, Any], title: str, notes: Iterable[str] = ()) -> Table:
+    """Each column's unit is read from the end of its name."""
+    table = NotedTable(dict(columns), meta={"title": title, "notes": list(notes)})
+    for name, column in table.columns.items():
+        column.unit, column.format = _BY_SUFFIX.get(name.rpartition("_")[2], (None, None))
+    return table
+
+
+def table_of_rows(
+    types: Mapping[str, type], rows: list[dict[str, Any]], title: str, notes: Iterable[str] = ()
+) -> Table:
+    """The same from rows. It keeps its columns when there is no row."""
+    columns: dict[str, Any] = {n: np.array([row[n] for row in rows], t) for n, t in types.items()}
+    return make_table(columns, title, notes)
