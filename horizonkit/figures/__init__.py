@@ -2,16 +2,28 @@
 
 from .comparison import plot_comparison
 from .maps import plot_map
+from .method import (
+    plot_astronomical_refraction,
+    plot_curvature,
+    plot_error_budget,
+    plot_geometry,
+    plot_terrestrial_refraction,
+)
 from .sight import plot_line_of_sight
 from .skyline import plot_horizon
 from .style import save
 from .sun import plot_sun_path
 
 __all__ = [
+    "plot_astronomical_refraction",
     "plot_comparison",
+    "plot_curvature",
+    "plot_error_budget",
+    "plot_geometry",
     "plot_horizon",
     "plot_line_of_sight",
     "plot_map",
     "plot_sun_path",
+    "plot_terrestrial_refraction",
     "save",
 ]

@@ -16,7 +16,7 @@ from ..horizon import Horizon
 from ..plain import LineOfSight
 from ..site import Site
 from . import style
-from .skyline import source_line
+from .skyline import Stretch, source_line
 
 MESH = 400  # points a side at which the DEM is read for the contours
 _LAND = LinearSegmentedColormap.from_list("land", ["#F4F1E8", "#C9BFA5", "#7A6F58"])
@@ -71,22 +71,26 @@ def plot_map(
     ax = style.axes(ax, 5.6)
     if dem is not None:
         _contours(ax, dem, utm, box)
+    elif isinstance(subject, Horizon):
+        _ridges(ax, subject, utm)
     if isinstance(subject, Horizon):
-        _horizon_points(ax, subject, utm, ridges=dem is None)
+        _horizon_points(ax, subject, utm)
     else:
         _sight_line(ax, subject, points)
     ax.plot(*here, "^", color=style.INK, mec="white", ms=8, label="Observer", gid="observer")
     for name, at in marks.items():
-        ax.plot(*at, "o", mfc="none", mec=style.INK, mew=1.2, ms=10)
+        ax.plot(*at, "o", mfc="none", mec=style.INK, mew=1.2, ms=10, gid="place")
         look: dict[str, Any] = {"fontsize": style.SMALL, "bbox": style.HALO, "va": "top"}
         ax.annotate(style.plain(name), tuple(at), (7, -6), textcoords="offset points", **look)
     ax.set(xlim=box[0], ylim=box[1], aspect="equal")
     ax.set(xlabel=f"Easting (km, {utm.name})", ylabel="Northing (km)")
     ax.ticklabel_format(useOffset=False)
     style.title(ax, site.label)
-    style.legend(ax, "upper left")
+    style.legend_below(ax, columns=3)
     origin = source_line(subject) if isinstance(subject, Horizon) else subject.credit
-    style.credit(ax, "No DEM given, so no contours." if dem is None else dem.credit, origin)
+    style.credit(
+        ax, "No DEM is at hand, so there are no contours." if dem is None else dem.credit, origin
+    )
     return ax
 
 
@@ -96,12 +100,12 @@ def _lat_lon(place: Any) -> tuple[float, float]:
 
 
 def _box(points: Floats, radius_km: float | None) -> Floats:
-    """((west, east), (south, north)) around these points, the first of which is the site."""
-    if radius_km is not None:
-        middle, half = points[:, 0], np.full(2, number(radius_km, "km", "radius_km", 0.01, 1000))
-    else:
+    """((west, east), (south, north)): a square around these points, or around the first."""
+    if radius_km is None:
         low, high = np.nanmin(points, axis=1), np.nanmax(points, axis=1)
-        middle, half = (low + high) / 2, 0.57 * np.maximum(high - low, 0.8 * (high - low).max())
+        middle, half = (low + high) / 2, 0.58 * (high - low).max()
+    else:
+        middle, half = points[:, 0], number(radius_km, "km", "radius_km", 0.01, 1000)
     return np.column_stack([middle - half, middle + half])
 
 
@@ -110,33 +114,34 @@ def _contours(ax: Axes, dem: terrain.Dem, utm: _Utm, box: Floats) -> None:
     height = terrain.elevation(dem, *utm.lat_lon(east, north))
     missing = np.isnan(height)
     if missing.any():
-        hatch: dict[str, Any] = {"facecolor": "none", "edgecolor": style.PURPLE, "hatch": "//"}
         area = ax.contourf(east, north, missing, [0.5, 1.5])
-        area.set(gid="missing", lw=0, **hatch)
-        ax.fill([], [], label="No terrain data", lw=0, **hatch)
+        area.set(gid="missing", **style.MISSING)
+        ax.fill([], [], label="No terrain data", **style.MISSING)
     if missing.all():
         return
     low, high = np.nanmin(height), np.nanmax(height)
-    low = 0 if low > -10 and low < 0 else low  # some DEMs hold the sea at low tide
+    low = 0 if -10 < low < 0 else low  # some DEMs hold the sea at low tide
     levels = np.array(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
     levels[levels == 0] = 0.01  # so that a sea at exactly zero stays white
     bands = ax.contourf(east, north, height, levels, cmap=_LAND, gid="terrain")
     ax.contour(east, north, height, levels, colors="#6B6352", linewidths=0.25, linestyles="-")
-    _height_scale(ax, bands)
-
-
-def _height_scale(ax: Axes, colours: Any) -> None:
     beside = ax.inset_axes((1.02, 0, 0.025, 1))  # so the caller's own layout is left alone
-    ax.figure.colorbar(colours, cax=beside, label="Height (m)", format="%.0f")
+    ax.figure.colorbar(bands, cax=beside, label="Height (m)", format="%.0f")
 
 
-def _horizon_points(ax: Axes, horizon: Horizon, utm: _Utm, ridges: bool) -> None:
-    if ridges and horizon.crests is not None:
-        crests, site = horizon.crests, horizon.observer
-        where = destination(site.lat, site.lon, horizon.azimuth_deg[crests.ray], crests.distance_m)
-        look: dict[str, Any] = {"cmap": "cividis_r", "s": 3, "lw": 0, "rasterized": True}
-        dots = ax.scatter(*utm.km(*where), c=crests.height_m, label="Ridges in view", **look)
-        _height_scale(ax, dots)
+def _ridges(ax: Axes, horizon: Horizon, utm: _Utm) -> None:
+    """With no terrain to draw: the land inside the skyline, and the crests in view there."""
+    site, (ray, _, km) = horizon.observer, horizon.ridges()
+    around = Stretch(horizon)
+    reach_m = np.nan_to_num(1000 * around.of(horizon.distance_km))
+    edge = destination(site.lat, site.lon, np.append(around.azimuth_deg, 0), np.append(reach_m, 0))
+    ax.fill(*utm.km(*edge), color=style.GROUND, lw=0, label="Inside the horizon")
+    if horizon.crests is not None:
+        crests = utm.km(*destination(site.lat, site.lon, horizon.azimuth_deg[ray], 1000 * km))
+        ax.plot(*crests, ".", color=style.GREY, ms=1, label="Ridges in view", rasterized=True)
+
+
+def _horizon_points(ax: Axes, horizon: Horizon, utm: _Utm) -> None:
     points, lacking = utm.km(horizon.lat, horizon.lon), horizon.uncovered
     for where, marker, colour, label in (
         (~lacking, ".", style.VERMILION, "Horizon"),

@@ -24,8 +24,7 @@ def plot_line_of_sight(sight: LineOfSight, ax: Any = None) -> list[Axes]:
     missing = np.isnan(sight.height_m)
     for panel in (upper, lower):
         if missing.any():
-            look: dict[str, Any] = {"facecolor": "none", "edgecolor": style.PURPLE, "hatch": "//"}
-            look |= {"transform": panel.get_xaxis_transform(), "lw": 0, "gid": "missing"}
+            look = style.MISSING | {"transform": panel.get_xaxis_transform(), "gid": "missing"}
             panel.fill_between(km, 0, 1, where=missing.tolist(), label="No terrain data", **look)
         panel.set_xlim(0, km[-1])
     style.title(upper, f"{sight.site.label}, azimuth {sight.azimuth_deg:g}°")
@@ -40,7 +39,8 @@ def _heights(ax: Axes, sight: LineOfSight) -> None:
     span = max(high - low, 10)
     ax.fill_between(km, height, low - span, color=style.GROUND, lw=0)
     ax.plot(km, height, color=style.INK, lw=0.8, gid="height")
-    ax.plot(km, _ray_height_m(sight), "--", color=style.VERMILION, lw=1, label="Line of sight")
+    ray = _ray_height_m(sight)
+    ax.plot(km, ray, "--", color=style.VERMILION, lw=1, label="Line of sight", gid="ray")
     ax.plot(km[top], height[top], "o", color=style.BLUE, mfc="none", label="Horizon")
     ax.set(ylim=(low - 0.05 * span, high + 0.3 * span), ylabel="Height (m)")
 

@@ -109,8 +109,6 @@ def draw_skyline(
 ) -> None:
     """The first skyline on these axes gets the ground; later ones are lines in other styles."""
     horizon, x, y = view.horizon, view.azimuth_deg, view.altitude_deg
-    if any(np.array_equal(line.get_ydata(), y, equal_nan=True) for line in skylines(ax)):
-        return
     drawn = len(skylines(ax))
     colour, dashes = style.SERIES[drawn % len(style.SERIES)]
     line: dict[str, Any] = {"color": colour, "zorder": 5}
@@ -118,7 +116,7 @@ def draw_skyline(
     beside = np.pad(np.isfinite(y), 1)
     alone = beside[1:-1] & ~beside[:-2] & ~beside[2:]
     if alone.any():
-        ax.plot(x[alone], y[alone], "o", ms=3, **line)
+        ax.plot(x[alone], y[alone], "o", ms=3, gid="alone", **line)
     if not drawn:
         ax.fill_between(x, y, -90, color=style.GROUND, lw=0, zorder=3, gid="ground")
         _shade(ax, view, np.isnan(y), "Not known", hatch="..", edgecolor="#BBBBBB")
@@ -141,7 +139,7 @@ def skylines(ax: Axes) -> list[Any]:
 def _mark_doubts(ax: Axes, view: Stretch) -> None:
     horizon = view.horizon
     lacking = view.of(horizon.uncovered) > 0
-    _shade(ax, view, lacking, "Terrain missing: may be higher", hatch="//", edgecolor=style.PURPLE)
+    _shade(ax, view, lacking, "Terrain missing: may be higher")
     near = view.of(horizon.near) > 0
     if near.any():
         y, label = np.where(near, view.altitude_deg, np.nan), "Too near for the DEM"
@@ -151,18 +149,12 @@ def _mark_doubts(ax: Axes, view: Stretch) -> None:
         style.credit(ax, "Where the DEM ends at sea level, open sea is assumed beyond.")
 
 
-def _shade(ax: Axes, view: Stretch, where: Any, label: str, **look: Any) -> None:
+def _shade(ax: Axes, view: Stretch, where: Any, label: str, **hatching: Any) -> None:
     """Hatch the sky over these samples, out to their neighbours."""
     if where.any():
         wider = np.convolve(where, [1, 1, 1])[1:-1] > 0
-        look |= {
-            "facecolor": "none",
-            "lw": 0,
-            "zorder": 1,
-            "label": style.once(ax, label),
-            "gid": label,
-        }
-        ax.fill_between(view.azimuth_deg, -90, 90, where=wider.tolist(), **look)
+        look = style.MISSING | hatching | {"label": style.once(ax, label), "gid": label}
+        ax.fill_between(view.azimuth_deg, -90, 90, where=wider.tolist(), zorder=1, **look)
 
 
 def _ridge_lines(view: Stretch) -> LineCollection:

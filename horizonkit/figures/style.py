@@ -24,6 +24,7 @@ SERIES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (PURPLE, ":"))
 WIDTH_IN = 7.1  # two journal columns
 SMALL = 8  # points
 HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.0}
+MISSING: dict[str, Any] = {"facecolor": "none", "edgecolor": "#E0AFCA", "hatch": "///", "lw": 0}
 _COMPASS = {0.0: "N", 45: "NE", 90: "E", 135: "SE", 180: "S", 225: "SW", 270: "W", 315: "NW"}
 
 
@@ -73,7 +74,10 @@ def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
 
 
 def legend_below(ax: Axes, columns: int = 4) -> None:
-    """Under the azimuth axis, where it hides nothing."""
+    """Under the azimuth axis, where it hides nothing, if the figure's layout makes room there."""
+    if ax.figure.figure.get_layout_engine() is None:
+        legend(ax, columns=2)
+        return
     under = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
     place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
     ax.legend(loc="upper center", ncols=columns, fontsize=SMALL, frameon=False, **place)
@@ -89,11 +93,12 @@ def from_corner(ax: Axes, right: bool) -> OffsetFrom:
     return OffsetFrom(ax.bbox, (float(right), 1))
 
 
-def sector(azimuth_range_deg: Any) -> tuple[float, float]:
+def sector(azimuth_range_deg: Any, name: str = "azimuth_range_deg") -> tuple[float, float]:
     """(from, to) clockwise as increasing numbers: across north, `to` is above 360."""
-    ends = numbers(azimuth_range_deg, "deg", "azimuth_range_deg")
+    pair = azimuth_range_deg if np.iterable(azimuth_range_deg) else ()
+    ends = np.array([numbers(end, "deg", name) for end in pair])
     if ends.shape != (2,) or not np.isfinite(ends).all() or ends[0] == ends[1]:
-        raise ValueError("azimuth_range_deg must be two different azimuths, such as (350, 20).")
+        raise ValueError(f"{name} must be two different azimuths, such as (350, 20).")
     start = float(ends[0] % 360)
     return start, start + (float((ends[1] - ends[0]) % 360) or 360.0)
 

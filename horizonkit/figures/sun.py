@@ -63,12 +63,14 @@ def plot_sun_path(
     close_up = view.stop - view.start <= CLOSE_UP_DEG
     every_min = (2 if close_up else 30) if every_min is None else every_min
     every_min = number(every_min, "min", "every_min", 0.1, 720)
-    window = None if window_deg is None else style.sector(window_deg)
+    window = None if window_deg is None else style.sector(window_deg, "window_deg")
 
     ax = style.axes(ax, 3.0)
-    draw_skyline(ax, view)
+    drawn = (np.asarray(line.get_ydata()) for line in skylines(ax))
+    if not any(np.array_equal(y, view.altitude_deg, equal_nan=True) for y in drawn):
+        draw_skyline(ax, view)
     when = events.title.rpartition(horizon.observer.label)[2].strip().replace(" -", " −")
-    _draw_paths(ax, path, when)
+    _draw_paths(ax, path, when if added else "")
     _draw_discs(ax, positions(60 * every_min), f"Sun every {every_min:g} min")
     if window:
         _draw_window(ax, *window)
@@ -78,7 +80,7 @@ def plot_sun_path(
         _label_events(ax, events, path, close_up)
     if not events or not events.complete:
         style.credit(ax, events.notes[0])
-    style.legend_below(ax)
+    style.legend_below(ax, columns=2 if added else 4)
     return ax
 
 
@@ -88,7 +90,7 @@ def _frame(events: sky.Events, path: sky.Position, event: str) -> tuple[float, f
     if anchors:
         anchor = anchors[-1 if event == "set" else 0]
         near = [e.azimuth_deg for e in events if abs(e.seconds - anchor.seconds) < 3600]
-        azimuth, margin = np.unwrap(near, period=360), 8.0
+        azimuth, margin = np.unwrap(near, period=360), 6.0
     else:
         up = path.apparent_altitude_deg > min(-2, path.apparent_altitude_deg.max() - 2)
         azimuth, margin = np.unwrap(path.azimuth_deg[up], period=360), 10.0
@@ -99,8 +101,8 @@ def _frame(events: sky.Events, path: sky.Position, event: str) -> tuple[float, f
 def _scale(ax: Axes, view: Stretch, path: sky.Position, close_up: bool) -> None:
     width = view.stop - view.start
     lowest, highest = view.extremes()
-    low = lowest - max(0.06 * width, 0.6)
-    high = max(highest + 0.08 * width, low + 0.28 * width)
+    low = lowest - max(0.08 * width, 0.6)
+    high = max(highest + 0.08 * width, low + 0.3 * width)
     overhead = path.apparent_altitude_deg[style.in_view(ax, path.azimuth_deg)]
     if (overhead > low).any():
         shown = overhead[overhead > low]
@@ -111,16 +113,15 @@ def _scale(ax: Axes, view: Stretch, path: sky.Position, close_up: bool) -> None:
 
 
 def _draw_paths(ax: Axes, path: sky.Position, when: str) -> None:
+    """`when` goes into the legend, for a path that the title does not name."""
     earlier = [line for line in ax.lines if line.get_gid() == "apparent"]
     x = style.unwrap(path.azimuth_deg, ax)
     jumps = np.flatnonzero(abs(np.diff(x)) > 180) + 1
     look: dict[str, Any] = {"color": _COLOURS[len(earlier) % len(_COLOURS)], "zorder": 6}
     for altitude, gid, dashes, label in (
-        (path.apparent_altitude_deg, "apparent", "-", "Apparent path"),
-        (path.altitude_deg, "true", "--", "True path (no air)"),
+        (path.apparent_altitude_deg, "apparent", "-", f"Apparent path {when}".strip()),
+        (path.altitude_deg, "true", "--", style.once(ax, "True path (no air)")),
     ):
-        if earlier:
-            label = f"The same {when}" if gid == "apparent" else ""
         broken = [np.insert(values, jumps, np.nan) for values in (x, altitude)]
         ax.plot(*broken, dashes, lw=0.9, label=label, gid=gid, scalex=False, scaley=False, **look)
 
@@ -133,7 +134,7 @@ def _draw_discs(ax: Axes, sun: sky.Position, label: str) -> None:
     azimuth = azimuth + (style.unwrap(centre, ax) - centre)[:, None]
     discs = list(np.stack([azimuth, altitude], axis=-1))
     lit = PolyCollection(discs, facecolors=style.YELLOW, edgecolors="none", zorder=2, gid="discs")
-    rims = PolyCollection(discs, facecolors="none", edgecolors=style.ORANGE, lw=0.5, zorder=3.8)
+    rims = PolyCollection(discs, facecolors="none", edgecolors=style.ORANGE, lw=0.5, zorder=6)
     ax.add_collection(lit, autolim=False)
     ax.add_collection(rims, autolim=False)
     ax.plot([], [], "o", mfc=style.YELLOW, mec=style.ORANGE, label=style.once(ax, label))
