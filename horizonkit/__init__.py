@@ -15,6 +15,7 @@ _PUBLIC = {
     "synthesis": ["compute_horizon"],
     "plain": ["line_of_sight"],
     "sky": [
+        "dates_for_bearing",
         "dates_for_declination",
         "moon_events",
         "moon_position",

@@ -29,15 +29,15 @@ def trace_crests(view: View, azimuth_deg: Floats) -> Crests:
     blocks, layouts = zip(*map(pyramid, padded), strict=True)
     heights = tuple(grid.heights_m for grid in padded)
     cell_m = np.array([layer.cell_m for layer in view.layers])
+    terrain = heights, blocks, layouts, cell_m, knots, series
+    observer = view.start_m, site.eye_m, SHORE_M
     room = sum(4 * sum(grid.heights_m.shape) for grid in grids) + 4 * knots.size + 1000
     radius_m = view.earth.radius_m(site.lat, azimuth_deg)
     sinking = (1 - view.atmosphere.refraction_coefficient) / (2 * radius_m)
 
     def task(first: int) -> tuple[Any, Any, Any]:
         part = slice(first, first + _RAYS_PER_TASK)
-        terrain = heights, blocks, layouts, cell_m, knots, series
-        rays = np.radians(azimuth_deg[part]), sinking[part]
-        return trace(*terrain, *rays, view.start_m, site.eye_m, SHORE_M, room)
+        return trace(terrain, observer, np.radians(azimuth_deg[part]), sinking[part], room)
 
     firsts = range(0, azimuth_deg.size, _RAYS_PER_TASK)
     if len(firsts) == 1:
@@ -46,6 +46,7 @@ def trace_crests(view: View, azimuth_deg: Floats) -> Crests:
         with ThreadPoolExecutor(cores()) as pool:
             parts = list(pool.map(task, firsts))
     count, crests, gaps = map(np.concatenate, zip(*parts, strict=True))
-    centimetres, millimetres, layer = crests.T
-    void, sea = gaps.round(2).T
-    return Crests(count, centimetres / 100, millimetres / 1000, layer, view.layers, void, sea)
+    # Rounded far below any DEM's accuracy, so that saved files are both short and exact.
+    distance_m, height_m = crests[:, 0].round(2), (crests[:, 1] + site.eye_m).round(3)
+    void_m, sea_m = gaps.round(2).T
+    return Crests(count, distance_m, height_m, crests[:, 2], view.layers, void_m, sea_m)

@@ -4,193 +4,219 @@ The walk records every point that would be visible on a flat Earth. Curvature, l
 short of ducting, only sinks far points behind near ones, so those points hold the skyline in all
 air. They are the exact maxima of the bilinear surface: no ridge is too thin to be found.
 
-The functions share one file because numba's cache does not notice changes in another.
+The functions share one file because numba's cache does not notice changes in another. They index
+with unsigned numbers where it counts, which spares a test for negative ones.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import intp, njit, uintp
 
 from ..geometry import MEAN_RADIUS_M
 from .blocks import FIRST_SHIFT, LEVELS
 
 Array = Any  # numba infers the real types
+Sight = tuple[int, float]  # how many points have been seen, and the steepest slope among them
 DISTANCE, HEIGHT, SLOPE, LAYER = range(4)  # columns of `seen`; heights are above the eye
 
 _NUDGE = 1e-7  # cells; puts a point on a border into the cell that the ray is entering
+_HAIR_M = 1e-6  # the least that any step advances
 _FLAT_RAD = 1e-5  # a block with less relief than this is a level plane
 _STRIDE = 1 / 16  # the longest step on a level plane, as a share of the distance
 _RIDGE_GAP = 1.15  # a crest is a ridge if it hides the ground out to this times its distance
 _SKYLINE_RAD = 1e-5  # the most that leaving out a point may cost the skyline in other air
 _MOST_SINKING = 4 / (2 * MEAN_RADIUS_M)  # k = −3, less than any Atmosphere has
 
-compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
-inlined = njit(inline="always")
+_OPTIONS: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+compiled = njit(cache=True, **_OPTIONS)
+# Counting references to arrays would take a seventh of the time, and these allocate none.
+inner = njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False})
 
 
-@inlined
-def _see(seen: Array, n: int, best: float, d: float, h: float, layer: int) -> tuple[int, float]:
-    """Record a point if it stands above all nearer ones."""
-    if h > best * d:
-        best = h / d
-        n = min(n, seen.shape[0] - 1)
-        seen[n, DISTANCE], seen[n, HEIGHT], seen[n, SLOPE], seen[n, LAYER] = d, h, best, layer
-        n += 1
-    return n, best
+class Line(NamedTuple):
+    """Between two knots the ray is at column x0 + dx·d and row y0 + dy·d."""
+
+    x0: float
+    y0: float
+    dx: float
+    dy: float
+    per_x: float
+    per_y: float
+    east: int  # 1 if columns increase along the ray, else 0
+    south: int
 
 
-@inlined
-def _see_plane(
-    seen: Array, n: int, best: float, d: float, end: float, h: float, layer: int, sinking: float
-) -> tuple[int, float]:
-    """Cross level ground or sea, stopping exactly at its own horizon on the way."""
-    dip_at = np.sqrt(max(-h, 0.0) / sinking)
-    while d < end:
-        step = min(end, d * (1 + _STRIDE))
-        d = dip_at if d < dip_at < step else step
-        n, best = _see(seen, n, best, d, h, layer)
-    return n, best
-
-
-@inlined
-def _segment(knots: Array, series: Array, basis: Array, k: int) -> tuple[float, ...]:
-    """(x0, dx, y0, dy): between two knots the ray is at column x0 + dx·d and row y0 + dy·d."""
+@inner
+def _line(z: Array, knots: Array, series: Array, basis: Array, k: int) -> tuple[Line, float, float]:
+    """The ray from knot k to the next, and the distances at which it enters and leaves the grid."""
     xa = ya = xb = yb = 0.0
     for m in range(basis.size):
-        xa += series[k, 0, m] * basis[m]
-        ya += series[k, 1, m] * basis[m]
-        xb += series[k + 1, 0, m] * basis[m]
-        yb += series[k + 1, 1, m] * basis[m]
+        xa, xb = xa + series[k, 0, m] * basis[m], xb + series[k + 1, 0, m] * basis[m]
+        ya, yb = ya + series[k, 1, m] * basis[m], yb + series[k + 1, 1, m] * basis[m]
     length = knots[k + 1] - knots[k]
     dx, dy = (xb - xa) / length or 1e-30, (yb - ya) / length or 1e-30
-    return xa - dx * knots[k], dx, ya - dy * knots[k], dy
+    x0, y0 = xa - dx * knots[k], ya - dy * knots[k]
+    line = Line(x0, y0, dx, dy, 1 / dx, 1 / dy, int(dx > 0), int(dy > 0))
+    xs = -x0 * line.per_x, (z.shape[1] - 1 - x0) * line.per_x
+    ys = -y0 * line.per_y, (z.shape[0] - 1 - y0) * line.per_y
+    return line, max(min(xs), min(ys)), min(max(xs), max(ys))
 
 
-@inlined
-def _surface(z: Array, x: float, y: float) -> float:
-    i, j = min(max(int(y), 0), z.shape[0] - 2), min(max(int(x), 0), z.shape[1] - 2)
-    u, v = x - j, y - i
-    upper = z[i, j] * (1 - u) + z[i, j + 1] * u
-    return upper * (1 - v) + (z[i + 1, j] * (1 - u) + z[i + 1, j + 1] * u) * v
+@inner
+def _cell(z: Array, line: Line, d: float) -> tuple[int, int]:
+    i = int(line.y0 + np.copysign(_NUDGE, line.dy) + line.dy * d)
+    j = int(line.x0 + np.copysign(_NUDGE, line.dx) + line.dx * d)
+    return min(max(i, 0), z.shape[0] - 2), min(max(j, 0), z.shape[1] - 2)
 
 
-@compiled
+@inner
+def _exits(line: Line, i: int, j: int, shift: int) -> tuple[float, float]:
+    """Where the ray leaves the columns, and the rows, of the 2^shift block around a cell."""
+    column, row = ((j >> shift) + line.east) << shift, ((i >> shift) + line.south) << shift
+    return (column - line.x0) * line.per_x, (row - line.y0) * line.per_y
+
+
+@inner
+def _block(blocks: Array, layout: Array, i: int, j: int, level: int) -> tuple[float, float]:
+    shift, at = level + FIRST_SHIFT, uintp(level)
+    block = uintp(layout[at, 0] + (i >> shift) * layout[at, 1] + (j >> shift))
+    return blocks[block, 0], blocks[block, 1]
+
+
+@inner
+def _section(z: Array, line: Line, i: int, j: int, eye: float) -> tuple[float, float, float]:
+    """Along the ray, a cell's surface is h + (rise + bend·d)·d above the eye. NaN in a void."""
+    corner, right = z[uintp(i), uintp(j)] - eye, z[uintp(i), uintp(j + 1)] - eye
+    across, down = right - corner, z[uintp(i + 1), uintp(j)] - eye - corner
+    twist = z[uintp(i + 1), uintp(j + 1)] - eye - right - down
+    u, v = line.x0 - j, line.y0 - i
+    rise = (across + twist * v) * line.dx + (down + twist * u) * line.dy
+    return corner + across * u + (down + twist * u) * v, rise, twist * (line.dx * line.dy)
+
+
+@inner
+def _height(z: Array, line: Line, d: float, side: float, eye: float) -> float:
+    """The surface at `d`, by the cell ahead (side 0) or the one behind (side −1)."""
+    i, j = _cell(z, line, d + side * 100 * _NUDGE * min(abs(line.per_x), abs(line.per_y)))
+    h, rise, bend = _section(z, line, i, j, eye)
+    return h + (rise + bend * d) * d
+
+
+@inner
+def _see(seen: Array, sight: Sight, d: float, h: float) -> Sight:
+    """Record a point if it stands above all nearer ones; with no branch to mispredict."""
+    p, slope = uintp(min(sight[0], seen.shape[0] - 2)), h / d
+    seen[p, DISTANCE], seen[p, HEIGHT], seen[p, SLOPE] = d, h, slope
+    return intp(p) + (slope > sight[1]), slope if slope > sight[1] else sight[1]
+
+
+@inner
+def _see_plane(seen: Array, sight: Sight, d: float, end: float, h: float, sinking: float) -> Sight:
+    """Cross level ground or sea, stopping exactly at its own horizon on the way."""
+    dip_at = np.sqrt(max(-h, 0.0) / sinking)
+    while d < end and h > min(sight[1] * d, sight[1] * end):
+        step = min(end, d * (1 + _STRIDE))
+        d = dip_at if d < dip_at < step else step
+        sight = _see(seen, sight, d, h)
+    return sight
+
+
+@inner
+def _see_cells(
+    seen: Array, sight: Sight, d: float, end: float, z: Array, line: Line, eye: float
+) -> tuple[Sight, float]:
+    """Cross cell after cell. Also returns where a void begins, or infinity."""
+    i, j = _cell(z, line, d)
+    while True:
+        h, rise, bend = _section(z, line, i, j, eye)
+        if np.isnan(bend):
+            return sight, d
+        tx, ty = _exits(line, i, j, 0)
+        t = min(tx, ty, end)
+        if (bend * t * t < h) & (h < bend * d * d):  # a sight line grazes the cell's inside
+            graze = np.sqrt(h / bend)
+            sight = _see(seen, sight, graze, h + (rise + bend * graze) * graze)
+        sight, d = _see(seen, sight, t, h + (rise + bend * t) * t), t
+        if d >= end - _HAIR_M:
+            return sight, np.inf
+        j += (2 * line.east - 1) * (tx <= t + _HAIR_M)
+        i += (2 * line.south - 1) * (ty <= t + _HAIR_M)
+
+
+@inner
 def _walk(
-    z: Array,
-    blocks: Array,
-    layout: Array,
-    knots: Array,
-    series: Array,
-    basis: Array,
-    d: float,
-    end: float,
-    seeking: bool,
-    eye: float,
-    sinking: float,
-    layer: int,
-    seen: Array,
-    n: int,
-) -> tuple[float, int, float]:
-    """Follow one grid from `d` until `end` or a void; if `seeking`, until there is data.
-
-    Returns the distance reached, the new count of `seen`, and the last height above the eye.
-    """
-    best = seen[n - 1, SLOPE] if n else -np.inf
-    level, fresh, last = 0, True, np.nan
-    k = int(np.searchsorted(knots, d, side="right")) - 1
-    while d < end:
-        x0, dx, y0, dy = _segment(knots, series, basis, k)
-        k += 1
-        per_x, per_y = 1 / dx, 1 / dy
-        east, south = int(dx > 0), int(dy > 0)
-        xn, yn = x0 + np.copysign(_NUDGE, dx), y0 + np.copysign(_NUDGE, dy)
-        right, bottom = z.shape[1] - 1, z.shape[0] - 1
-        enter = max(((1 - east) * right - x0) * per_x, ((1 - south) * bottom - y0) * per_y)
-        leave = min((east * right - x0) * per_x, (south * bottom - y0) * per_y)
-        stop = min(end, knots[k])
-        if seeking:
-            d = max(d, enter)
-        leave = min(leave, stop)
-        while d < leave:
-            j = min(max(int(xn + dx * d), 0), right - 1)
-            i = min(max(int(yn + dy * d), 0), bottom - 1)
-            if level >= 0:
-                shift = level + FIRST_SHIFT
-                bi, bj = i >> shift, j >> shift
-                block = layout[level, 0] + bi * layout[level, 1] + bj
-                high, low = blocks[block, 0] - eye, blocks[block, 1] - eye
-                t = min(
-                    (((bj + east) << shift) - x0) * per_x, (((bi + south) << shift) - y0) * per_y
-                )
-                t = min(t, leave)
-                if seeking:
-                    passed = high == -np.inf
-                    if low > -np.inf:
-                        return d, n, last
-                elif fresh or low == -np.inf:
-                    passed = False
-                elif high <= min(best * d, best * t):
-                    passed = True
-                else:
-                    passed = high - low <= _FLAT_RAD * d
-                    if passed:
-                        n, best = _see_plane(seen, n, best, d, t, high, layer, sinking)
-                if passed:
-                    d, level = max(t, d + 1e-6), min(level + 1, LEVELS - 1)
-                else:
+    seen: Array, sight: Sight, d: float, end: float, grid: Any, eye: float, sinking: float
+) -> tuple[Sight, float, float]:
+    """Follow a grid until `end` or a void. Also returns that distance, and the height there."""
+    z, blocks, layout, knots, series, basis = grid
+    k, level = int(np.searchsorted(knots, d, side="right")) - 1, 0
+    line, enter, leave = _line(z, knots, series, basis, k)
+    h = _height(z, line, d, 0, eye)
+    if np.isnan(h) or not enter - 1e-3 <= d < leave:
+        return sight, d, np.nan
+    sight = _see(seen, sight, d, h)
+    while True:
+        stop = min(leave, end, knots[k + 1])
+        while d < stop:
+            i, j = _cell(z, line, d)
+            while True:  # down the pyramid, to a block that is hidden, level or the smallest
+                high, low = _block(blocks, layout, i, j, level)
+                out = min(min(_exits(line, i, j, level + FIRST_SHIFT)), stop)
+                if low > -np.inf and high - eye <= min(sight[1] * d, sight[1] * out):
+                    level = min(level + 1, LEVELS - 1)
+                elif high - low <= _FLAT_RAD * d:  # never true of a void
+                    sight = _see_plane(seen, sight, d, out, high - eye, sinking)
+                    level = min(level + 1, LEVELS - 1)
+                elif level:
                     level -= 1
-                continue
-            a, b, c, e = z[i, j] - eye, z[i, j + 1] - eye, z[i + 1, j] - eye, z[i + 1, j + 1] - eye
-            twist = a - b - c + e
-            if np.isnan(twist) != seeking:
-                if not (seeking or fresh):
-                    back = d - 10 * _NUDGE / np.hypot(dx, dy)
-                    last = _surface(z, x0 + dx * back, y0 + dy * back) - eye
-                return d, n, last
-            t = min((j + east - x0) * per_x, (i + south - y0) * per_y, leave)
-            if not seeking:
-                # Along the ray the surface is h + rise·s + bend·s², at s beyond d.
-                u, v = x0 + dx * d - j, y0 + dy * d - i
-                h = a + (b - a) * u + (c - a + twist * u) * v
-                rise = (b - a + twist * v) * dx + (c - a + twist * u) * dy
-                bend = twist * dx * dy
-                if fresh:
-                    n, best = _see(seen, n, best, d, h, layer)
-                    fresh = False
-                at_eye = h - (rise - bend * d) * d
-                if bend * t * t < at_eye < bend * d * d:  # the sight line grazes inside the cell
-                    s = np.sqrt(at_eye / bend) - d
-                    n, best = _see(seen, n, best, d + s, h + (rise + bend * s) * s, layer)
-                n, best = _see(seen, n, best, t, h + (rise + bend * (t - d)) * (t - d), layer)
-            d = max(t, d + 1e-6)
-            if (int(xn + dx * d) ^ j | int(yn + dy * d) ^ i) >> FIRST_SHIFT:
-                level = 0
-        if leave < stop and not seeking:
-            return d, n, _surface(z, x0 + dx * d, y0 + dy * d) - eye
-        d = stop
-        if d == end and not seeking:
-            last = _surface(z, x0 + dx * d, y0 + dy * d) - eye
-    return end, n, last
+                    continue
+                else:
+                    sight, void = _see_cells(seen, sight, d, out, z, line, eye)
+                    if void < np.inf:
+                        return sight, void, _height(z, line, void, -1, eye)
+                break
+            d = max(out, d + _HAIR_M)
+        k += 1
+        if stop == end or stop < knots[k]:
+            return sight, stop, _height(z, line, stop, -1, eye)
+        line, _, leave = _line(z, knots, series, basis, k)
 
 
-@compiled
+@inner
+def _seek(d: float, end: float, grid: Any) -> float:
+    """The first distance from `d` on at which a grid has data; else `end`."""
+    z, blocks, layout, knots, series, basis = grid
+    for k in range(np.searchsorted(knots, d, side="right") - 1, knots.size - 1):
+        line, enter, leave = _line(z, knots, series, basis, k)
+        d, stop, level = max(d, enter), min(leave, end, knots[k + 1]), 0
+        while d < stop:
+            i, j = _cell(z, line, d)
+            while level >= 0 and _block(blocks, layout, i, j, level)[0] > -np.inf:
+                level -= 1
+            if level < 0 and not np.isnan(_height(z, line, d, 0, 0.0)):
+                return d
+            shift = level + FIRST_SHIFT if level >= 0 else 0
+            d, level = max(min(_exits(line, i, j, shift)), d + _HAIR_M), min(level + 1, LEVELS - 1)
+        d = knots[k + 1]
+    return end
+
+
+@inner
 def _choose(seen: Array, n: int, sinking: float, cell_m: Array, keep: Array) -> None:
     """Mark the ridges, and the points that are the skyline for some amount of refraction."""
-    top = lowest_air = 0
-    best = best_lowest = -np.inf
+    top = near = 0
+    best = best_least_lifted = -np.inf
     for p in range(n):
-        d = seen[p, DISTANCE]
-        keep[p] = False
-        if seen[p, SLOPE] - sinking * d > best:
-            if d > _RIDGE_GAP * seen[top, DISTANCE] + 2 * cell_m[int(seen[p, LAYER])]:
+        d, slope, keep[p] = seen[p, DISTANCE], seen[p, SLOPE], False
+        if slope - sinking * d > best:
+            if d > _RIDGE_GAP * seen[top, DISTANCE] + 2 * cell_m[uintp(seen[p, LAYER])]:
                 keep[top] = True
-            top, best = p, seen[p, SLOPE] - sinking * d
-        if seen[p, SLOPE] - _MOST_SINKING * d > best_lowest:
-            lowest_air, best_lowest = p, seen[p, SLOPE] - _MOST_SINKING * d
-    keep[top] = keep[lowest_air] = keep[n - 1] = True
+            top, best = p, slope - sinking * d
+        if slope - _MOST_SINKING * d > best_least_lifted:
+            near, best_least_lifted = p, slope - _MOST_SINKING * d
+    keep[top] = keep[near] = keep[n - 1] = True
     # Refraction adds a slope in proportion to distance, so those points are the upper convex hull.
-    near = lowest_air
     while near < n - 1:
         far = near + 1
         while not keep[far]:
@@ -205,65 +231,61 @@ def _choose(seen: Array, n: int, sinking: float, cell_m: Array, keep: Array) -> 
             near = far
 
 
+@inner
+def _follow(
+    seen: Array, gaps: Array, terrain: Any, basis: Array, observer: Any, sinking: float
+) -> int:
+    """Walk one ray, each stretch on the first grid that has it. Returns how many points it saw."""
+    heights, blocks, layouts, _, knots, series = terrain
+    d, eye, shore_m = observer
+    sight, last, owner = (0, -np.inf), np.nan, 0
+    while d < knots[-1]:
+        until, before = knots[-1], sight[0]  # until a finer grid takes over again
+        for layer in range(series.shape[0]):
+            grid = heights[layer], blocks[layer], layouts[layer], knots, series[layer], basis
+            sight, reached, h = _walk(seen, sight, d, until, grid, eye, sinking)
+            if reached > d:
+                until, last, owner = reached, h, layer
+                break
+            until = _seek(d, until, grid)
+        else:
+            at_sea = int(abs(last + eye) <= shore_m)
+            if until > d + 1e-3 and np.isnan(gaps[at_sea]):
+                gaps[at_sea] = d
+            if at_sea:
+                sight = _see_plane(seen, sight, d, until, min(last, -eye), sinking)
+        for p in range(before, sight[0]):
+            seen[p, LAYER] = owner
+        d = max(until, d + _HAIR_M)
+    return sight[0]
+
+
 @compiled
 def trace(
-    heights: Array,
-    blocks: Array,
-    layouts: Array,
-    cell_m: Array,
-    knots: Array,
-    series: Array,
-    azimuth_rad: Array,
-    sinking: Array,
-    start: float,
-    eye: float,
-    shore_m: float,
-    room: int,
+    terrain: Any, observer: Any, azimuth_rad: Array, sinking: Array, room: int
 ) -> tuple[Array, Array, Array]:
     """Crests per ray; rows of (distance, height, layer); each ray's first void and first sea.
 
-    `sinking` is (1 − k) / 2R for each ray, and `room` bounds the points that one ray can see.
+    `terrain` is the grids' (heights, blocks, layouts, cell sizes, knots, series), `observer` the
+    (first distance, eye, shore height), and `sinking` each ray's (1 − k) / 2R. No ray can see
+    more than `room` points.
     """
-    rays, end = azimuth_rad.size, knots[-1]
+    rays, cell_m, series = azimuth_rad.size, terrain[3], terrain[5]
     count, gaps = np.zeros(rays, np.int64), np.full((rays, 2), np.nan)
     crests, total = np.empty((16 * rays, 3)), 0
     seen, keep, basis = np.empty((room, 4)), np.empty(room, np.bool_), np.empty(series.shape[-1])
     for ray in range(rays):
-        turn, wave = np.exp(1j * azimuth_rad[ray]), 1 + 0j
+        turn, wave = complex(np.cos(azimuth_rad[ray]), np.sin(azimuth_rad[ray])), 1 + 0j
         for m in range(0, basis.size, 2):
-            basis[m], basis[m + 1] = wave.real, wave.imag
-            wave *= turn
-        d, n, last, owner = start, 0, np.nan, 0
-        while d < end:
-            until = end  # where a finer grid takes over again
-            for layer in range(cell_m.size):
-                grid = heights[layer], blocks[layer], layouts[layer], knots, series[layer], basis
-                state = eye, sinking[ray], layer, seen, n
-                data_at = _walk(*grid, d, until, True, *state)[0]
-                if data_at <= d + 1e-3:
-                    reached, n, last = _walk(*grid, data_at, until, False, *state)
-                    until, owner = max(reached, d + 1e-3), layer
-                    break
-                until = data_at
-            else:
-                at_sea = int(abs(last + eye) <= shore_m)
-                if np.isnan(gaps[ray, at_sea]):
-                    gaps[ray, at_sea] = d
-                if at_sea:
-                    sea, best = min(last, -eye), seen[n - 1, SLOPE]
-                    if sea > min(best * d, best * until):
-                        n = _see_plane(seen, n, best, d, until, sea, owner, sinking[ray])[0]
-            d = until
+            basis[m], basis[m + 1], wave = wave.real, wave.imag, wave * turn
+        n = _follow(seen, gaps[ray], terrain, basis, observer, sinking[ray])
         if n:
             _choose(seen, n, sinking[ray], cell_m, keep)
         if total + n > crests.shape[0]:
             crests = np.concatenate((crests, np.empty((total + n, 3))))
         for p in range(n):
             if keep[p]:
-                # Rounded far below any DEM's accuracy, so that saved files stay short and exact.
-                crests[total, 0] = np.rint(seen[p, DISTANCE] * 100)
-                crests[total, 1] = np.rint((seen[p, HEIGHT] + eye) * 1000)
+                crests[total, 0], crests[total, 1] = seen[p, DISTANCE], seen[p, HEIGHT]
                 crests[total, 2] = seen[p, LAYER]
-                count[ray] += 1
-                total += 1
+                count[ray], total = count[ray] + 1, total + 1
     return count, crests[:total], gaps
