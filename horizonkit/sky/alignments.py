@@ -76,7 +76,7 @@ def dates_for_bearing(
     As `dates_for_declination`, for the declination of `declination_at` at the hour of the event.
     `sigmas` are the `azimuth_sigma_deg` and `altitude_sigma_deg` of `declination_sigma_at`. The
     table's `meta` holds `declination_deg`, `sigma_deg` and `event`, which says whether the Sun
-    would "rise", "set", "disappear" or "reappear" there.
+    would "rise", "set", "disappear", "reappear" or only "graze" the skyline there.
     """
     from .tables import table_of_rows
 
@@ -93,7 +93,7 @@ def dates_for_bearing(
     if np.isnan(sigma):
         notes.append("The uncertainty is not known here; give altitude_sigma_deg to have one.")
     events = sun_events(horizon, None, declination, limb=limb, refraction=refraction)
-    kind = next((e.kind for e in events if abs(e.azimuth_deg - azimuth) < 0.05), "touch")
+    kind = next((e.kind for e in events if abs(e.azimuth_deg - azimuth) < 0.05), "graze")
     spread = "" if np.isnan(sigma) else f" ± {sigma:.2f}°"
     title = (
         f"From {site.label} in {format_year(year)}, to {kind} at azimuth {azimuth:.2f}° "

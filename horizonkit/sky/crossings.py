@@ -36,8 +36,8 @@ class Crossings(NamedTuple):
     ----------
     seconds
         From the solar midnight that begins the track's day.
-    hour_angle_deg, azimuth_deg, altitude_deg, apparent_altitude_deg
-        Of the disc's centre, topocentric. `altitude_deg` is unrefracted.
+    hour_angle_deg, azimuth_deg, altitude_deg, true_altitude_deg
+        Of the disc's centre, topocentric. `altitude_deg` is apparent, like the skyline's.
     appearing
         True for a rise or reappearance.
     kind
@@ -53,12 +53,17 @@ class Crossings(NamedTuple):
     hour_angle_deg: Floats
     azimuth_deg: Floats
     altitude_deg: Floats
-    apparent_altitude_deg: Floats
+    true_altitude_deg: Floats
     appearing: Flags
     kind: NDArray[np.str_]
     certain: Flags
     visible_s: Floats
     unknown_s: Floats
+
+    @property
+    def apparent_altitude_deg(self) -> Floats:
+        """The same as `altitude_deg`, by the name that `Position` has for it."""
+        return self.altitude_deg
 
 
 def find_crossings(
@@ -88,12 +93,11 @@ class Skyline:
         self.site = check_horizon(horizon)
         self._air, self._refraction, self._limb = horizon.atmosphere, refraction, limb_sign(limb)
         azimuth, altitude, known = _closed(horizon)
+        around, apparent, in_gap = _outline(azimuth, altitude, known)
         fills = [0.0] if known.all() else [_CEILING_DEG, _floor_deg(self.site, altitude)]
-        self._outlines = []
-        for fill in fills:
-            around, apparent = _outline(azimuth, altitude, known, fill)
-            true = true_altitude(apparent, self._air, refraction)
-            self._outlines.append((np.radians(around), np.radians(true)))
+        skyline = np.radians(true_altitude(apparent, self._air, refraction))
+        levels = np.radians(true_altitude(fills, self._air, refraction))
+        self._outlines = [(np.radians(around), np.where(in_gap, at, skyline)) for at in levels]
 
     def crossings(self, track: Track) -> Crossings:
         from .search import visible_spells  # numba is slow to import
@@ -116,8 +120,8 @@ class Skyline:
             seconds=sure[index],
             hour_angle_deg=hour_angle,
             azimuth_deg=azimuth,
-            altitude_deg=altitude,
-            apparent_altitude_deg=apparent_altitude(altitude, self._air, self._refraction),
+            altitude_deg=apparent_altitude(altitude, self._air, self._refraction),
+            true_altitude_deg=altitude,
             appearing=index % 2 == 0,
             kind=np.array([kind for kind, _ in kinds], str),
             certain=np.array([certain for _, certain in kinds], bool),
@@ -144,7 +148,7 @@ def _kind(
 
 
 def _within_day(spells: Floats, track: Track) -> Floats:
-    spells = np.clip(spells, 0, track.length_s)
+    spells = np.minimum(np.maximum(spells, 0), track.length_s)
     return spells[spells[:, 1] > spells[:, 0]]
 
 
@@ -165,17 +169,15 @@ def _floor_deg(site: Site, altitude: Floats) -> float:
     return min(-np.degrees(np.sqrt(2 * height_m / MEAN_RADIUS_M)), altitude.min())
 
 
-def _outline(azimuth: Floats, altitude: Floats, known: Flags, fill: float) -> tuple[Floats, Floats]:
-    """The skyline in short arcs, with each gap walled off and levelled at `fill`."""
-    span = np.maximum(np.diff(azimuth), np.abs(np.diff(altitude)))
-    arcs = np.ceil(np.where(known, span / _ARC_DEG, np.diff(azimuth) / _GAP_ARC_DEG))
-    if known.all() and arcs.max() == 1:
-        return azimuth, altitude
+def _outline(azimuth: Floats, altitude: Floats, known: Flags) -> tuple[Floats, Floats, Flags]:
+    """(azimuth, altitude, in a gap) of the skyline in short arcs. Gaps end in upright walls."""
+    width = np.diff(azimuth)
+    span = np.maximum(width, np.abs(np.diff(altitude)))
+    arcs = np.ceil(np.where(known, span / _ARC_DEG, width / _GAP_ARC_DEG))
     points = arcs.astype(int) + 2 * ~known  # a gap also has the two ends of its level
     stretch = np.repeat(np.arange(known.size), points)
     step = np.arange(stretch.size) - (np.cumsum(points) - points)[stretch]
     in_gap = ~known[stretch] & (step > 0)
     place = np.append(stretch + (step - in_gap) / arcs[stretch], known.size)
     around, height = (np.interp(place, np.arange(azimuth.size), v) for v in (azimuth, altitude))
-    height[:-1][in_gap] = fill
-    return around, height
+    return around, height, np.append(in_gap, False)

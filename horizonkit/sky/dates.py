@@ -99,7 +99,8 @@ def _in_range(jd: Any) -> Floats:
 def _from_astropy(time: Any) -> Floats:
     """Never astropy's own conversion to UT: that wants IERS tables, and has no ancient ΔT."""
     uniform = time.scale not in ("utc", "ut1", "local")
-    read = time.tt if uniform else time
+    # TDB keeps within 2 ms of TT, and converting it would warn about ancient years.
+    read = getattr(time, {"tai": "tt", "tcg": "tt", "tcb": "tdb"}.get(time.scale, time.scale))
     jd = ut = np.where(time.mask, np.nan, np.asarray(read.jd1) + np.asarray(read.jd2))
     for _ in range(2 * uniform):
         ut = jd - delta_t_s(calendars.decimal_year(ut)) / DAY_S

@@ -35,8 +35,9 @@ class Event:
     clock
         The time as text: in UT or the zone asked for, or local apparent solar time for an
         ancient date or a bare declination.
-    hour_angle_deg, azimuth_deg, altitude_deg, apparent_altitude_deg
-        Of the disc's centre, as in `Position`: `altitude_deg` is unrefracted.
+    hour_angle_deg, azimuth_deg, altitude_deg, true_altitude_deg
+        Of the disc's centre. `altitude_deg` is apparent, to compare with the skyline's, and
+        `true_altitude_deg` is unrefracted.
     seconds
         Since the local solar midnight that began the day.
     jd
@@ -50,10 +51,15 @@ class Event:
     hour_angle_deg: float
     azimuth_deg: float
     altitude_deg: float
-    apparent_altitude_deg: float
+    true_altitude_deg: float
     seconds: float = field(repr=False)
     jd: float | None = field(repr=False)
     notes: tuple[str, ...] = ()
+
+    @property
+    def apparent_altitude_deg(self) -> float:
+        """The same as `altitude_deg`, by the name that `Position` has for it."""
+        return self.altitude_deg
 
     @cached_property
     def time(self) -> "Time | None":
@@ -90,17 +96,17 @@ class Events(list[Event]):
         """One row per event, as an astropy table."""
         from .tables import table_of_rows
 
-        angles = ("azimuth_deg", "altitude_deg", "apparent_altitude_deg", "hour_angle_deg")
+        angles = ("azimuth_deg", "altitude_deg", "true_altitude_deg", "hour_angle_deg")
         types = {"kind": str, "clock": str, **dict.fromkeys([*angles, "jd"], float), "notes": str}
         rows = [vars(event) | {"notes": "; ".join(event.notes)} for event in self]
         return table_of_rows(types, rows, self.title, self.notes)
 
     def _rows(self) -> list[tuple[str, ...]]:
-        head = ("event", "time", "azimuth", "true alt.", "apparent alt.", "")
+        head = ("event", "time", "azimuth", "altitude", "")
         rows = [
             (
                 *(e.kind, e.clock),
-                *(f"{x:.2f}°" for x in (e.azimuth_deg, e.altitude_deg, e.apparent_altitude_deg)),
+                *(f"{x:.2f}°" for x in (e.azimuth_deg, e.altitude_deg)),
                 "; ".join(e.notes),
             )
             for e in self
@@ -111,7 +117,7 @@ class Events(list[Event]):
         rows = self._rows()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
-            "  ".join(f"{c:{side}{w}}" for c, side, w in zip(row, "<<>>><", widths, strict=True))
+            "  ".join(f"{c:{side}{w}}" for c, side, w in zip(row, "<<>><", widths, strict=True))
             for row in rows
         ]
         return "\n".join([self.title, *map(str.rstrip, lines), *self.notes])
@@ -149,7 +155,8 @@ def sun_events(
     refraction
         "standard" or "layered"; see `apparent_altitude`.
     timezone
-        A name like "Europe/London" in which to show modern times. The default is UT.
+        A name like "Europe/London" in which to show modern times, or "solar" for a
+        sundial's. The default is UT.
     """
     track = day_track(check_horizon(horizon), date, declination_deg)
     return _events(track, horizon, limb, refraction, timezone)
@@ -174,7 +181,8 @@ def moon_events(
 
 
 def _events(track: Track, horizon: Horizon, limb: str, model: str, zone: clocks.Zone) -> Events:
-    clocks.zone(zone)
+    if zone != "solar":
+        clocks.zone(zone)  # refuse a wrong name even on a day with no event
     found = find_crossings(track, horizon, limb, model)
     doubts = doubts_at(horizon, found.azimuth_deg)
     events = Events(_event(found, i, track, zone, doubts[i]) for i in range(found.seconds.size))
@@ -187,10 +195,13 @@ def _events(track: Track, horizon: Horizon, limb: str, model: str, zone: clocks.
             "is not known, so events may be missing.",
         )
     elif not events:
-        events.notes += (_why_none(track, horizon, model, events.visible_hours > 0),)
+        events.notes += (
+            _why_none(track, horizon, model, events.visible_hours > 0),
+            *horizon.notes(),
+        )
     if track.day is not None:
         ancient = clocks.is_ancient(track.day)
-        if ancient and zone is not None:
+        if ancient and zone not in (None, "solar"):
             events.notes += ("No time zone applies so long ago: times are as a sundial shows.",)
         if ancient or delta_t_sigma_s(decimal_year(track.day)) > 30:
             events.notes += (clocks.delta_t_note(track.day, track.body),)
@@ -202,7 +213,7 @@ def _event(found: Crossings, i: int, track: Track, zone: clocks.Zone, notes: lis
     if not found.certain[i]:
         other = "may have shown earlier" if found.appearing[i] else "may return later"
         notes = [*notes, f"{other}, where the skyline is not known"]
-    if track.day is not None and not clocks.is_ancient(track.day):
+    if track.day is not None and not clocks.is_ancient(track.day) and zone != "solar":
         clock = clocks.zone_clock(track.jd(seconds), track.day, zone)
     elif track.day is None and track.body == "moon":
         side = "after" if found.hour_angle_deg[i] > 0 else "before"
@@ -215,7 +226,7 @@ def _event(found: Crossings, i: int, track: Track, zone: clocks.Zone, notes: lis
         hour_angle_deg=float(found.hour_angle_deg[i]),
         azimuth_deg=float(found.azimuth_deg[i]),
         altitude_deg=float(found.altitude_deg[i]),
-        apparent_altitude_deg=float(found.apparent_altitude_deg[i]),
+        true_altitude_deg=float(found.true_altitude_deg[i]),
         seconds=seconds,
         jd=track.jd(seconds),
         notes=tuple(notes),

@@ -1,5 +1,6 @@
 """From the Earth's centre to an observer's sky. Vectors are in km, along the last axis."""
 
+from functools import lru_cache
 from typing import Any
 
 import erfa
@@ -14,6 +15,7 @@ def earth_fixed(greenwich_hour_angle_deg: Any, declination_deg: Any, distance_km
     return erfa.s2p(-np.radians(greenwich_hour_angle_deg), np.radians(declination_deg), distance_km)
 
 
+@lru_cache(maxsize=8)
 def _observer(site: Site) -> tuple[Floats, Floats]:
     """(Earth-fixed position, rows of north, east and up)."""
     lon, lat = np.radians([site.lon, site.lat])
@@ -27,7 +29,7 @@ def _observer(site: Site) -> tuple[Floats, Floats]:
 def to_local(site: Site, earth_fixed_km: Floats) -> Floats:
     """North, east and up from the observer's eye: this is where parallax comes in."""
     place, axes = _observer(site)
-    return (earth_fixed_km - place) @ axes.T
+    return earth_fixed_km @ axes.T - axes @ place
 
 
 def horizontal(local: Floats) -> tuple[Floats, Floats]:

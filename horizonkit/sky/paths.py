@@ -15,7 +15,7 @@ from .calendars import DAY_S
 from .dates import local_day
 from .positions import Position, check_site, observe
 
-_STEP_S = 60.0  # a chord this long strays from the true path by 0.0001°
+_STEP_S = 120.0  # a chord this long strays from the true path by 0.0003° at most
 _MEAN_DAY_S = {"sun": DAY_S, "moon": 89_428.0}
 
 

@@ -23,7 +23,8 @@ _REFRACTIVITY = 78.9e-6  # K/hPa, for yellow light
 _TROPOPAUSE_HPA = 226.3
 _DEEPEST_HPA = 1100.0  # more than on the shore of the Dead Sea
 _STANDARD_K = 0.16  # a ray's curvature over the Earth's in the lowest kilometres
-LAYER_CONTRAST_K = 15.0
+_LAYER_CONTRAST_K = 15.0
+_MOST_STRETCH = 4.0
 
 
 def apparent_altitude(
@@ -77,11 +78,10 @@ def _table(air: Atmosphere, model: str) -> tuple[Floats, Floats]:
     warming = pressure_ratio ** (_LAPSE / _HYDROSTATIC) - 1
     depth_km = max(air.temperature_k * warming / _LAPSE, 1.0)
     apparent, bending = (_bennett if model == "standard" else _layered)(air, depth_km)
-    true = apparent - bending
-    # An inversion can show one body at two altitudes, as a mirage: keep the upper image.
-    lowest_above = np.minimum.accumulate(true[::-1])[::-1]
-    keep = np.append(true[:-1] < lowest_above[1:], True)
-    return np.append(-90.0, apparent[keep]), np.append(-90.0, true[keep])
+    # Under an inversion, rays can cross and show a mirage. Keep the upper image, stretched.
+    ramp = apparent / _MOST_STRETCH
+    true = ramp + np.minimum.accumulate((apparent - bending - ramp)[::-1])[::-1]
+    return np.append(-90.0, apparent), np.append(-90.0, true)
 
 
 def _rays(lowest_deg: float) -> Floats:
@@ -137,14 +137,14 @@ def _layered(air: Atmosphere, depth_km: float) -> tuple[Floats, Floats]:
 def _refractive_index(air: Atmosphere, height_km: Floats, observer: int) -> Floats:
     """Dry air in hydrostatic balance, at heights above the observer.
 
-    The given dT/dz holds until the air is LAYER_CONTRAST_K warmer or colder than the standard
+    The given dT/dz holds until the air is _LAYER_CONTRAST_K warmer or colder than the standard
     lapse would make it: 4 km for −10 K/km, but only 140 m for an inversion of 100 K/km.
     """
     cooling = 1 - (_TROPOPAUSE_HPA / air.pressure_hpa) ** (_LAPSE / _HYDROSTATIC)
     mixed_km = np.minimum(height_km, max(air.temperature_k * cooling / _LAPSE, 1.0))
     contrast = (air.gradient_k_per_km + _LAPSE) * mixed_km
     kelvin = air.temperature_k - _LAPSE * mixed_km
-    kelvin += np.clip(contrast, -LAYER_CONTRAST_K, LAYER_CONTRAST_K)
+    kelvin += np.clip(contrast, -_LAYER_CONTRAST_K, _LAYER_CONTRAST_K)
     falls = _HYDROSTATIC * np.diff(height_km) * 2 / (kelvin[1:] + kelvin[:-1])
     log_pressure = -np.append(0, np.cumsum(falls))
     pressure = air.pressure_hpa * np.exp(log_pressure - log_pressure[observer])

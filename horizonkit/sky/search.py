@@ -35,7 +35,7 @@ def visible_spells(
     speed = _top_speed(seconds, path)
     now, end = seconds[0], seconds[-1]
     margin = _margin(now, seconds, path, radius, outline)
-    edges = [now] if margin > 0 else [now][:0]
+    edges = [now] * int(margin > 0)
     while now < end:
         before, was_visible = now, margin > 0
         now = min(now + max(abs(margin) / speed, SHORTEST_S), end)

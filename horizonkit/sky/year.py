@@ -64,7 +64,7 @@ def sun_year(
     columns |= {
         "sun_hours": [np.diff(day.visible_s).sum() / 3600 for day in found],
         "unknown_hours": [np.diff(day.unknown_s).sum() / 3600 for day in found],
-        "reappearances": [np.sum(day.kind == "reappear") for day in found],
+        "reappearances": [np.sum((day.kind == "reappear") & day.certain) for day in found],
         "rise_hour_angle_deg": _each_day(found, "rise", "hour_angle_deg"),
         "set_hour_angle_deg": _each_day(found, "set", "hour_angle_deg"),
         "noon_declination_deg": daily_declination(days, site.lon),
@@ -135,10 +135,10 @@ def reappearance_windows(
 def _returns(skyline: Skyline, declination: float) -> dict[str, list[_Return]]:
     found = skyline.crossings(day_track(skyline.site, declination_deg=declination))
     returns: dict[str, list[_Return]] = {"morning": [], "evening": []}
-    for i in np.flatnonzero(found.kind == "reappear"):
+    for i in np.flatnonzero((found.kind == "reappear") & found.certain):
         side = "evening" if found.hour_angle_deg[i] > 0 else "morning"
         spell = np.searchsorted(found.visible_s[:, 0], found.seconds[i]) - (side == "morning")
-        start, end = found.visible_s[spell] if spell >= 0 else (np.nan, np.nan)
+        start, end = found.visible_s[spell]
         returns[side].append(_Return(found.azimuth_deg[i], found.hour_angle_deg[i], end - start))
     return returns
 
@@ -166,7 +166,7 @@ def _describe(horizon: Horizon, low: float, high: float, seen: list[_Return]) ->
         "declination_to_deg": high,
         "azimuth_from_deg": azimuth.min(),
         "azimuth_to_deg": azimuth.max(),
-        "longest_s": np.fmax.reduce(shown_s),
+        "longest_s": shown_s.max(),
         "notes": "; ".join(sorted(doubts)),
     }
 
