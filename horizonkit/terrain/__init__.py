@@ -1,7 +1,18 @@
-"""Digital elevation models."""
+"""Digital elevation models: from files and download services to grids around a site."""
 
+from .cache import cache_folder, clear_cache, offline
 from .dem import Dem, MemoryDem, elevation
 from .grid import Grid
-from .sources import offline, open_dem
+from .sources import fill_cache, open_dem
 
-__all__ = ["Dem", "Grid", "MemoryDem", "elevation", "offline", "open_dem"]
+__all__ = [
+    "Dem",
+    "Grid",
+    "MemoryDem",
+    "cache_folder",
+    "clear_cache",
+    "elevation",
+    "fill_cache",
+    "offline",
+    "open_dem",
+]

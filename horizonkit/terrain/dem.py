@@ -1,12 +1,20 @@
 """Terrain as the ray tracer sees it: grids around a site, finest first."""
 
+import math
+import pickle
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Floats, Progress
+from ..checks import Floats, Progress, numbers
+from ..geometry import wgs84
 from .grid import Grid
+
+_LAND_M = 2.0  # the sea reads within about this of zero
 
 
 class Dem(ABC):
@@ -17,8 +25,23 @@ class Dem(ABC):
 
     name: str
     credit: str
+    recipe: Callable[[], "Dem"] | None = None
 
     @abstractmethod
+    def around(
+        self, lat: float, lon: float, range_m: float, progress: Progress | None = None
+    ) -> tuple[Grid, ...]:
+        """As `grids`, but the place itself need not have a height."""
+
+    @property
+    @abstractmethod
+    def cell_m(self) -> float:
+        """The size of its finest cells."""
+
+    def boxes(self) -> Floats:
+        """(west, south, east, north) of each piece held locally. East may pass 180°."""
+        return np.empty((0, 4))
+
     def grids(
         self, lat: float, lon: float, range_m: float, progress: Progress | None = None
     ) -> tuple[Grid, ...]:
@@ -27,6 +50,75 @@ class Dem(ABC):
 
         Raises a ValueError that says why if there is no height at the place itself.
         """
+        grids = self.around(lat, lon, range_m, progress)
+        if not any(_has_height(grid, lat, lon) for grid in grids):
+            raise ValueError(self._why_no_height(lat, lon, grids))
+        return grids
+
+    def centre(self) -> tuple[float, float] | None:
+        """(lat, lon) of land near the middle; None for terrain that is downloaded on demand."""
+        boxes = self.boxes()
+        if not boxes.size:
+            return None
+        middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+        lon, lat = middles[np.hypot(*(middles - middles.mean(axis=0)).T).argmin()]
+        for grid in self.around(lat, lon, 50e3):
+            column, row = _mesh(grid, 200)
+            height = grid.at_index(column, row)
+            site_column, site_row = grid.index(lat, lon)
+            distance = np.hypot(column - site_column, row - site_row)
+            best = np.lexsort((distance, ~(height > _LAND_M), np.isnan(height)))[0]
+            if np.isfinite(height[best]):
+                lat, lon = lat_lon(grid, column[best], row[best])
+                break
+        return float(lat), float((lon + 180) % 360 - 180)
+
+    def _why_no_height(self, lat: float, lon: float, grids: tuple[Grid, ...]) -> str:
+        west, south, east, north = self.boxes().T
+        place = f"latitude {lat:.5f}, longitude {lon:.5f}"
+
+        def inside(lat: float, lon: float) -> bool:
+            return bool(
+                ((south <= lat) & (lat <= north) & ((lon - west) % 360 <= east - west)).any()
+            )
+
+        if not west.size or (inside(lat, lon) and any(_corners(g, lat, lon).size for g in grids)):
+            return (
+                f"{self.name} has a void (no data) at {place}: move the site, or layer this DEM "
+                'over another with open_dem([yours, "copernicus"]).'
+            )
+        slips = {
+            "are latitude and longitude swapped": (lon, lat),
+            "has the longitude the wrong sign (west is negative)": (lat, -lon),
+            "has the latitude the wrong sign (south is negative)": (-lat, lon),
+            "have both numbers the wrong sign (south and west are negative)": (-lat, -lon),
+            "are latitude and longitude swapped, and a minus sign lost": (lon, -lat),
+        }
+        for question, meant in slips.items():
+            if inside(*meant):
+                return (
+                    f"The site at {place} is outside {self.name}, but "
+                    f"{meant[0]:.5f}, {meant[1]:.5f} is inside: {question}?"
+                )
+        return (
+            f"The site at {place} is outside {self.name}, whose tiles lie between latitude "
+            f"{south.min():.3f} and {north.max():.3f}, longitude {west.min():.3f} and "
+            f'{east.max():.3f}: add terrain for the site, or use open_dem("copernicus").'
+        )
+
+    def __repr__(self) -> str:
+        return f"<Dem: {self.name}>"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if self.recipe is None:
+            return super().__reduce_ex__(protocol)
+        return _reopen, (pickle.dumps(self.recipe),)
+
+
+@lru_cache(maxsize=2)
+def _reopen(recipe: bytes) -> Dem:
+    """A worker that is sent the same DEM with every task opens it once."""
+    return pickle.loads(recipe)()
 
 
 class MemoryDem(Dem):
@@ -35,16 +127,82 @@ class MemoryDem(Dem):
     def __init__(self, *grids: Grid, name: str = "terrain in memory", credit: str = "") -> None:
         self._grids, self.name, self.credit = grids, name, credit
 
-    def grids(
+    def around(
         self, lat: float, lon: float, range_m: float, progress: Progress | None = None
     ) -> tuple[Grid, ...]:
         return self._grids
 
+    @property
+    def cell_m(self) -> float:
+        return min(grid.cell_sides_m(*lat_lon(grid, 0, 0))[1] for grid in self._grids)
+
+    def boxes(self) -> Floats:
+        edges = [(g, np.array([[0, 0, *g.heights_m.shape]])) for g in self._grids]
+        return np.vstack([super().boxes(), *(lat_lon_boxes(*each) for each in edges)])
+
 
 def elevation(dem: Dem, lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Heights in metres at WGS84 points of any shape; NaN where the DEM has none."""
-    lats, lons = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
+    lats, lons = np.broadcast_arrays(numbers(lat, "deg", "lat"), numbers(lon, "deg", "lon"))
     heights = np.full(lats.shape, np.nan)
-    for grid in dem.grids(float(lats.mean()), float(lons.mean()), 225e3):
-        heights = np.where(np.isnan(heights), grid.sample(lats, lons), heights)
+    known = (abs(lats) <= 90) & np.isfinite(lons)
+    if not known.any():
+        return heights
+    north, east = lats[known], lons[known]
+    east = east[0] + (east - east[0] + 180) % 360 - 180  # in one piece across the antimeridian
+    lat0, lon0 = (north.min() + north.max()) / 2, (east.min() + east.max()) / 2
+    reach_m = np.max(wgs84().inv(0 * east + lon0, 0 * north + lat0, east, north)[2])
+    for grid in dem.around(lat0, (lon0 + 180) % 360 - 180, float(reach_m)):
+        wanted = known & np.isnan(heights)
+        heights[wanted] = grid.sample(lats[wanted], lons[wanted])
     return heights
+
+
+def lat_lon(grid: Grid, column: Any, row: Any) -> tuple[Any, Any]:
+    """The inverse of `Grid.index`."""
+    a, b, c, d, e, f = grid.transform[:6]
+    column, row = column + 0.5, row + 0.5
+    x, y = a * column + b * row + c, d * column + e * row + f
+    lon, lat = grid._projection.transform(x, y, direction="INVERSE")
+    return lat, lon
+
+
+def lat_lon_boxes(grid: Grid, edges: Any) -> Floats:
+    """(west, south, east, north) around blocks of cells, given as (top, left, bottom, right)."""
+    top, left, bottom, right = np.asarray(edges).T[..., None, None] - 0.5
+    across, down = np.meshgrid(*2 * [np.linspace(0, 1, 5)])
+    lat, lon = lat_lon(grid, left + across * (right - left), top + down * (bottom - top))
+    lat, lon = (np.where(np.isfinite(angle), angle, np.nan) for angle in (lat, lon))
+    lon = np.unwrap(np.unwrap(lon, period=360, axis=2), period=360, axis=1)
+    ends = [end.reduce(angle, axis=(1, 2)) for end in (np.fmin, np.fmax) for angle in (lon, lat)]
+    return np.column_stack(ends)
+
+
+def height_difference_m(upper: Grid, lower: Grid) -> float:
+    """The median of `upper` minus `lower` where both have data; NaN if they hardly overlap."""
+    column, row = _mesh(upper, 60)
+    difference = upper.at_index(column, row) - lower.sample(*lat_lon(upper, column, row))
+    difference = difference[np.isfinite(difference)]
+    return float(np.median(difference)) if difference.size >= 20 else math.nan
+
+
+def _mesh(grid: Grid, side: int) -> tuple[Floats, Floats]:
+    """(column, row) of side² points spread over a grid."""
+    share = (np.arange(side) + 0.5) / side
+    row, column = np.meshgrid(*(share * (size - 1) for size in grid.heights_m.shape))
+    return column.ravel(), row.ravel()
+
+
+def _corners(grid: Grid, lat: float, lon: float) -> Any:
+    """The four cells around a place; none outside the grid. Quicker than `Grid.sample`."""
+    column, row = map(float, grid.index(lat, lon))
+    rows, columns = grid.heights_m.shape
+    if not (0 <= column <= columns - 1 and 0 <= row <= rows - 1):
+        return np.empty(0)
+    i, j = min(int(row), rows - 2), min(int(column), columns - 2)
+    return grid.heights_m[i : i + 2, j : j + 2]
+
+
+def _has_height(grid: Grid, lat: float, lon: float) -> bool:
+    corners = _corners(grid, lat, lon)
+    return corners.size > 0 and math.isfinite(sum(corners.flat))

@@ -1,0 +1,72 @@
+"""What is known of each published DEM: its name, credit line and errors."""
+
+import re
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Product:
+    """A DEM's name, credit line, and 1σ errors; None where the cell size must suggest them."""
+
+    name: str
+    credit: str = ""
+    sigma_z_m: float | None = None
+    sigma_xy_m: float | None = None
+
+    def sigmas_m(self, cell_m: float) -> tuple[float, float]:
+        """(vertical, horizontal)."""
+        z, xy = _usual_sigmas_m(cell_m)
+        return (
+            z if self.sigma_z_m is None else self.sigma_z_m,
+            xy if self.sigma_xy_m is None else self.sigma_xy_m,
+        )
+
+
+def _usual_sigmas_m(cell_m: float) -> tuple[float, float]:
+    """Round figures for LiDAR, national models and satellite models, in that order."""
+    for largest_cell_m, sigmas in ((2.6, (0.3, 0.5)), (15, (2.0, 4.0)), (100, (5.5, 14.0))):
+        if cell_m <= largest_cell_m:
+            return sigmas
+    return round(0.055 * cell_m, 1), round(0.14 * cell_m, 1)
+
+
+def copernicus(resolution: str) -> Product:
+    credit = (
+        f"Produced using Copernicus WorldDEM-{resolution} © DLR e.V. 2010-2014 and © Airbus "
+        "Defence and Space GmbH 2014-2018 provided under COPERNICUS by the European Union and "
+        "ESA; all rights reserved"
+    )
+    # Published at the 90% level: 4 m linear (1.645σ) and 6 m circular (2.146σ).
+    return Product(f"Copernicus GLO-{resolution}", credit, 2.4, 2.8)
+
+
+# Patat (2011), Sect. 4.1. His figure for 3″ cells is formal: nine independent samples in each.
+_USGS = "SRTM data courtesy of NASA and the U.S. Geological Survey"
+SRTM_1 = Product("SRTM 1″", _USGS, 5.5, 14.0)
+SRTM_3 = Product("SRTM 3″", _USGS, 1.8, 14.0)
+CGIAR = Product("CGIAR-CSI SRTM", f"{_USGS}, with voids filled by CGIAR-CSI", 1.8, 14.0)
+TERRAIN_TILES = Product(
+    "SRTM (AWS Terrain Tiles)",
+    "Terrain Tiles by Mapzen: SRTM, 3DEP and GMTED2010 courtesy of the U.S. Geological Survey, "
+    "ETOPO1 of NOAA, and the national sources at github.com/tilezen/joerd",
+    5.5,
+    14.0,
+)
+TERRAIN_50 = Product("OS Terrain 50", "Contains OS data © Crown copyright and database right", 4.0)
+SAMPLE = Product("Jacksboro fault (sample)", "Terrain from matplotlib's sample data")
+
+
+def recognise(file_name: str, cell: float, shape: tuple[int, int]) -> Product | None:
+    """The product that a tile belongs to, going by its name and its cell's height."""
+    name, arcsec = file_name.lower(), round(cell * 3600, 2)
+    if re.fullmatch(r"[hnost][a-z]\d\d\.asc", name) and cell == 50 and shape == (200, 200):
+        return TERRAIN_50
+    if arcsec not in (1, 3):
+        return None
+    if name.startswith("copernicus_dsm_"):
+        return copernicus("30" if arcsec == 1 else "90")
+    if re.match(r"srtm_\d\d_\d\d\.", name):
+        return CGIAR
+    if re.match(r"[ns]\d\d_?[ew]\d{3}(\.|_[13]arc)", name):
+        return SRTM_1 if arcsec == 1 else SRTM_3
+    return None
