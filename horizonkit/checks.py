@@ -44,6 +44,13 @@ def number(value: Any, unit: str, name: str, low: float, high: float, hint: str 
     return float(array)
 
 
+def whole_number(value: Any, name: str, low: int, high: int) -> int:
+    """A count from `low` to `high`."""
+    if (count := number(value, "", name, low, high)) % 1:
+        raise ValueError(f"{name} must be a whole number, not {count:g}.")
+    return int(count)
+
+
 def choice(value: str, name: str, allowed: tuple[str, ...]) -> str:
     """`value` if it is one of `allowed`."""
     if value not in allowed:

@@ -61,9 +61,9 @@ def compute_horizon(
     if method == "plain":
         crests = plain_crests(view, azimuth_deg, step_m)
     else:
-        from .rays import trace_crests  # numba is slow to import
+        from .rays import Tracer  # numba is slow to import
 
-        crests = trace_crests(view, azimuth_deg)
+        crests = Tracer(view).crests(azimuth_deg)
     made = Provenance(
         view.dem.name, view.dem.credit, view.range_m / 1000, earth, site.ground_m is None
     )

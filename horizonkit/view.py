@@ -31,6 +31,16 @@ class View:
     range_m: float
 
 
+def check_settings(atmosphere: Atmosphere | None, max_distance_km: float) -> float:
+    """The range in metres, once both settings are known to be sound."""
+    if not isinstance(atmosphere, Atmosphere | None):
+        raise ValueError(
+            f"atmosphere must be an Atmosphere(pressure_hpa=…, …), not {atmosphere!r}."
+        )
+    hint = "; it is in kilometres"
+    return 1000 * number(max_distance_km, "km", "max_distance_km", 0.001, MAX_DISTANCE_KM, hint)
+
+
 def place_observer(
     dem: Any,
     site: Site,
@@ -42,12 +52,7 @@ def place_observer(
     """Stand the observer on the DEM, in the standard atmosphere unless another is given."""
     if not isinstance(site, Site):
         raise ValueError(f"Give the terrain first and then a Site(lat=…, lon=…), not {site!r}.")
-    if not isinstance(atmosphere, Atmosphere | None):
-        raise ValueError(
-            f"atmosphere must be an Atmosphere(pressure_hpa=…, …), not {atmosphere!r}."
-        )
-    hint = "; it is in kilometres"
-    range_m = 1000 * number(max_distance_km, "km", "max_distance_km", 0.001, MAX_DISTANCE_KM, hint)
+    range_m = check_settings(atmosphere, max_distance_km)
     dem = open_dem(dem)
     grids = dem.grids(site.lat, site.lon, range_m, progress)
     layers = tuple(

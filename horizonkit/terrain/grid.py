@@ -67,6 +67,14 @@ class Grid:
         return a * columns / 2 + b * rows / 2 + c, d * columns / 2 + e * rows / 2 + f
 
     @cached_property
+    def _inverse(self) -> tuple[float, ...]:
+        return (~self.transform)[:6]
+
+    @cached_property
+    def _cell_sides(self) -> dict[tuple[float, float], tuple[float, float]]:
+        return {}
+
+    @cached_property
     def _projection(self) -> Transformer:
         rough = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
         lon, lat = rough.transform(*self._centre_xy)
@@ -87,7 +95,7 @@ class Grid:
         if pair[0].size == 1:
             pair = float(pair[0][0]), float(pair[1][0])
         x, y = (np.reshape(axis, shape) for axis in self._projection.transform(*pair))
-        a, b, c, d, e, f = (~self.transform)[:6]
+        a, b, c, d, e, f = self._inverse
         with np.errstate(invalid="ignore"):  # a point that the projection cannot reach is infinite
             if turn := self._full_turn:  # serves 0–360° grids, and those across the antimeridian
                 x = x - turn * np.round((x - self._centre_xy[0]) / turn)
@@ -111,6 +119,9 @@ class Grid:
 
     def cell_sides_m(self, lat: float, lon: float) -> tuple[float, float]:
         """A cell's shorter and longer side on the ground, near a place."""
-        column, row = self.index(*destination(lat, lon, [0, 0, 90], [0, 1, 1]))
-        cells_per_m = [np.hypot(*(axis[1:] - axis[0])) for axis in (column, row)]
-        return float(1 / max(cells_per_m)), float(1 / min(cells_per_m))
+        near = min(max(round(lat, 1), -89.9), 89.9), round(lon, 1)
+        if near not in self._cell_sides:
+            column, row = self.index(*destination(*near, [0, 0, 90], [0, 1, 1]))
+            cells_per_m = [np.hypot(*(axis[1:] - axis[0])) for axis in (column, row)]
+            self._cell_sides[near] = float(1 / max(cells_per_m)), float(1 / min(cells_per_m))
+        return self._cell_sides[near]

@@ -1,0 +1,7 @@
+"""Many horizons at once: a table of sites, a map of an event, and trials of how sure it is."""
+
+from .batch import site_table
+from .mapping import EventMap, event_map
+from .trials import Trials, horizon_trials
+
+__all__ = ["EventMap", "Trials", "event_map", "horizon_trials", "site_table"]
