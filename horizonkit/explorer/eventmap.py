@@ -1,0 +1,146 @@
+"""The event map on the explorer's map: its controls, its picture and its legend."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Normalize, to_hex
+from PIL import Image
+
+from ..checks import Progress
+from ..landscape import EventMap, event_map
+from ..sky.clocks import format_clock
+from .controls import button, hint, row, styled
+from .markup import Markup, degrees, duration, tag
+from .relief import Frame, near
+
+if TYPE_CHECKING:
+    from .widget import Explorer
+
+_LAYERS = {
+    "reappearance_s": ("Back in view for", duration),
+    "azimuth_deg": ("Azimuth", lambda value: degrees(value % 360, 1)),
+    "hour_angle_deg": ("Solar time", lambda value: format_clock(12 + value / 15)),
+}
+_ABOUT = "Where else could this be seen? Each cell is an observer, with a skyline of its own."
+_COLOURS = colormaps["viridis"]
+_NONE, _UNKNOWN = (255, 255, 255, 110), (60, 60, 60, 170)
+
+
+class EventMapPanel:
+    def __init__(self, explorer: "Explorer") -> None:
+        self._explorer, self._map = explorer, explorer.site_map
+        self._lane = explorer.lane("Event map")
+        self.result: EventMap | None = None
+        events = [("Sunset", "set"), ("Sunrise", "rise")]
+        self.event = widgets.Dropdown(description="Event", options=events)
+        tip = "The side of a square around the site"
+        self.size = widgets.BoundedFloatText(
+            4, min=0.2, max=40, description="Size (km)", tooltip=tip
+        )
+        counts = [(f"{n} × {n}", n) for n in (25, 50, 100)]
+        self.cells = widgets.Dropdown(description="Observers", options=counts, value=50)
+        layers = zip(("Return of the Sun", "Azimuth", "Time"), _LAYERS, strict=True)
+        self.layer = widgets.Dropdown(description="Colour by", options=list(layers))
+        self.layer.observe(lambda _: self._draw(), "value")
+        start = button("Compute", "Map this day's event around the site", self.compute)
+        start.button_style = "primary"
+        self._save = button("GeoTIFF", "Download every layer of the map", self._download)
+        self._save.disabled = True
+        clear = button("Clear", "Stop, or take the map away", lambda: self.show(None))
+        self.text = hint(_ABOUT)
+        choices = self.event, self.size, self.cells, self.layer
+        self.page = [*choices, styled(row(start, self._save, clear), "hk-apart"), self.text]
+
+    def compute(self) -> None:
+        explorer, scene = self._explorer, self._explorer.scene
+        options = scene.when | scene.optics
+        options |= {
+            "event": self.event.value,
+            "size_km": self.size.value,
+            "cells": self.cells.value,
+        }
+        options["atmosphere"] = scene.horizon.atmosphere if scene.own_air else None
+
+        def work(progress: Progress) -> EventMap:
+            dem = scene.terrain.dem if scene.terrain else explorer.tracer.dem
+            site = scene.asked_site
+            return event_map(
+                dem, site, max_distance_km=scene.range_km, progress=progress, **options
+            )
+
+        explorer.status.clear()
+        self._lane.start(work, self.show)
+
+    def show(self, result: EventMap | None) -> None:
+        if not isinstance(result, EventMap | None):
+            raise ValueError(f"Give what hk.event_map returns, not a {type(result).__name__}.")
+        with self._explorer.lock:
+            self._lane.cancel()
+            self.result, self._save.disabled = result, result is None
+            self.text.value = _summary(result) if result else _ABOUT
+            if result:
+                self._map.fit_frame(self._frame(result))
+            self._draw()
+
+    def _frame(self, result: EventMap) -> Frame:
+        west, south, east, north = map(float, result.bounds)
+        start = float(near(west, self._map.marker.location[1]))
+        return Frame(south, start, north, start + east - west)
+
+    def _draw(self) -> None:
+        with self._explorer.lock:
+            if self.result is None:
+                self._map.legend.value = ""
+                return self._map.lay(self._map.overlay, None, self._map.frame())
+            rgba, self._map.legend.value = _coloured(self.result, self.layer.value)
+            frame = self._frame(self.result)
+            rows = (frame.north - frame.centres()[0][:, 0]) / (frame.north - frame.south)
+            image = Image.fromarray(rgba[(rows * len(rgba)).astype(int)])  # in Mercator's rows
+            image = image.resize(frame.size, Image.Resampling.NEAREST)
+            self._map.lay(self._map.overlay, image, frame)
+
+    def _download(self) -> None:
+        if self.result:
+            with tempfile.TemporaryDirectory() as folder:
+                path = self.result.save(Path(folder, "event-map.tif"))
+                self._explorer.panorama.download(path.name, path.read_bytes())
+
+
+def _summary(result: EventMap) -> Markup:
+    known, returns = np.isfinite(result.reappearance_s).sum(), (result.reappearance_s > 0).sum()
+    words = f"{result.title}: it returns for {returns:,} of {known:,} observers."
+    if result.near.any():
+        words += f" For {result.near.sum():,} the skyline is too near for the DEM."
+    if result.uncovered.any():
+        words += f" For {result.uncovered.sum():,} the DEM lacks land that could be higher."
+    return tag("p", words, " ", result.credit)
+
+
+def _coloured(result: EventMap, layer: str) -> tuple[Any, Markup]:
+    """One layer as RGBA cells, and its legend."""
+    name, words = _LAYERS[layer]
+    values = getattr(result, layer)
+    unknown, none = np.isnan(values), (values == 0) & (layer == "reappearance_s")
+    shown = ~unknown & ~none
+    rgba = np.full((*values.shape, 4), _NONE, np.uint8)
+    rgba[unknown] = _UNKNOWN
+    day = re.sub(r".* (?:on|at) ([^,]*).*", r"\1", result.title, flags=re.DOTALL)
+    parts = [tag("b", f"Sun{result.event}, {day.removesuffix(' (Gregorian)')}")]
+    if shown.any():
+        if layer != "reappearance_s":  # angles may straddle north, or midnight
+            values = near(values, values[shown][0])
+        scale = Normalize(values[shown].min(), values[shown].max())
+        rgba[shown] = _COLOURS(scale(values[shown]), alpha=0.8, bytes=True)
+        ramp = ", ".join(to_hex(_COLOURS(share / 5)) for share in range(6))
+        bar = tag("div.hk-ramp", style=f"background: linear-gradient(90deg, {ramp})")
+        ends = (tag("span", words(end)) for end in (scale.vmin, scale.vmax))
+        parts += [tag("div", name), bar, tag("div.hk-ends", *ends)]
+    for where, colour, meaning in ((none, _NONE, "No return"), (unknown, _UNKNOWN, "No data")):
+        if where.any():
+            parts.append(tag("div", tag("i", style=f"background: rgb{colour[:3]}"), meaning))
+    return rgba, tag("div.hk-legend", *parts)

@@ -1,0 +1,118 @@
+// One frame of the panorama, back to front. Colours are the --hk-* properties in the style sheet.
+
+import { drawDisc, drawDiscOutline, drawEvents, drawGhosts } from "./heavens.js";
+import { drawPathNames, drawPaths, drawSky } from "./heavens.js";
+import { drawBearing, drawCompass, drawGrid, drawLandmarks } from "./land.js";
+import { drawSkyline, landShapes } from "./land.js";
+import { clamp, trackAt } from "./scale.js";
+import { colourRamp, paintTerrain } from "./terrain.js";
+
+/** A canvas at the screen's resolution, with the few strokes that every painter needs. */
+function brushFor(canvas, scale, style) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  const pen = canvas.getContext("2d");
+  pen.scale(canvas.width / width, canvas.height / height);
+  Object.assign(pen, { lineJoin: "round", lineCap: "round", textBaseline: "middle" });
+  const colour = (name) => style.getPropertyValue(`--hk-${name}`).trim();
+  const taken = [];
+
+  function stroke(path, name, lineWidth, dashes = []) {
+    Object.assign(pen, { strokeStyle: colour(name), lineWidth }).setLineDash(dashes);
+    pen.stroke(path);
+  }
+
+  function dot(x, y, radius, name) {
+    const path = new Path2D();
+    path.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fillStyle = colour(name);
+    pen.fill(path);
+    stroke(path, "surface", 1.2);
+  }
+
+  /** Writes words. A `shy` label gives way to earlier ones, and then returns false. */
+  function text(words, x, y, { ink = "ink", align = "left", bold, plate, shy } = {}) {
+    pen.font = `${bold ? 600 : 400} 11px ${style.fontFamily}`;
+    const wide = pen.measureText(words).width + 10;
+    const left = align === "center" ? clamp(x - wide / 2, 0, width - wide) : x;
+    const hit = ([from, to, row]) => left < to + 2 && left + wide > from - 2 && Math.abs(row - y) < 19;
+    if (shy && taken.some(hit)) return false;
+    taken.push([left, left + wide, y]);
+    if (plate) {
+      pen.fillStyle = colour("plate");
+      pen.beginPath();
+      pen.roundRect(left, y - 9, wide, 18, 4);
+      pen.fill();
+    }
+    pen.fillStyle = colour(ink);
+    pen.fillText(words, left + 5, y + 0.5);
+    return true;
+  }
+
+  /** A label on a pole, above (-1) or below (1) a point, as near to it as there is room. */
+  function flag(words, x, y, side) {
+    for (let reach = side > 0 ? 24 : 36; reach < 160; reach += 21) {
+      const end = y + side * reach;
+      if (end < 12 || end > scale.height - 12) return;
+      if (!text(words, x, end, { align: "center", plate: true, shy: true, bold: side > 0 })) continue;
+      pen.save();
+      const clear = new Path2D(`M0 0H${width}V${height}H0Z`); // poles pass behind labels
+      for (const [from, to, row] of taken) clear.rect(from, row - 9, to - from, 18);
+      pen.clip(clear, "evenodd");
+      stroke(new Path2D(`M${x} ${y + 2 * side}V${end}`), side > 0 ? "on-land" : "pole", 1);
+      return pen.restore();
+    }
+  }
+
+  return { pen, scale, colour, stroke, dot, text, flag };
+}
+
+/** Draws a panorama, and keeps the painted land for as long as only the Sun moves. */
+export class Painter {
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.land = document.createElement("canvas");
+  }
+
+  prepare({ scale, colour }, terrain) {
+    const colours = ["land-near", "land-mid", "land-far"].map(colour);
+    const key = [scale.azimuth, scale.altitude, scale.span, scale.width, scale.height, colours].join();
+    if (key === this.key && terrain === this.terrain) return;
+    Object.assign(this, { key, terrain, shapes: landShapes(terrain, scale) });
+    const density = Math.min(devicePixelRatio, 1.5); // haze needs no more, and edges are vectors
+    Object.assign(this.land, { width: scale.width * density, height: scale.height * density });
+    paintTerrain(this.land, terrain, scale, colourRamp(colours));
+  }
+
+  draw({ terrain, sky, time, pointer, selected }, scale) {
+    const brush = brushFor(this.canvas, scale, getComputedStyle(this.canvas));
+    const { pen } = brush;
+    const bodies = ["moon", "sun"].filter((name) => sky[name]);
+    const now = Object.fromEntries(bodies.map((name) => [name, trackAt(sky[name], time)]));
+    this.prepare(brush, terrain);
+
+    drawSky(brush, now.sun);
+    drawGhosts(brush, sky);
+    drawPaths(brush, sky);
+    for (const name of bodies) {
+      drawDisc(brush, now[name], name);
+      drawDiscOutline(brush, now[name], name);
+    }
+    pen.save();
+    pen.clip(this.shapes.ground);
+    pen.drawImage(this.land, 0, 0, scale.width, scale.height);
+    for (const name of bodies) drawDiscOutline(brush, now[name], "on-land", [2, 3]);
+    pen.globalAlpha = 0.35;
+    drawPaths(brush, sky);
+    pen.restore();
+
+    drawSkyline(brush, terrain, this.shapes);
+    if (selected !== null) drawBearing(brush, terrain, selected, "selected");
+    if (pointer !== null) drawBearing(brush, terrain, pointer, "pole");
+    drawGrid(brush);
+    drawEvents(brush, sky, terrain);
+    drawLandmarks(brush, terrain);
+    drawPathNames(brush, sky);
+    drawCompass(brush, this.shapes);
+  }
+}

@@ -1,0 +1,130 @@
+// Lines and marks that belong to the land. Each painter takes the `brush` that draw.js makes.
+
+import { bracket, mix, signed, ticks, wrap360, AXIS_PX } from "./scale.js";
+
+const COMPASS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
+
+/** Runs of [x, sample] for the samples in view; a break in the skyline ends a run. */
+function visibleRuns(skyline, scale) {
+  const { azimuth, altitude, joined } = skyline;
+  const runs = [[]];
+  const xOf = (turns) => scale.width / 2 + (turns - scale.azimuth) * scale.xPerDeg;
+  const turnsOf = (n) => azimuth.at(n % azimuth.length) + 360 * Math.floor(n / azimuth.length);
+  for (let n = -azimuth.length - 1; n <= 2 * azimuth.length; n++) {
+    if (xOf(turnsOf(n + 1)) < 0 || xOf(turnsOf(n - 1)) > scale.width) continue;
+    const i = (n + 2 * azimuth.length) % azimuth.length;
+    if (!Number.isNaN(altitude[i])) runs.at(-1).push([xOf(turnsOf(n)), i]);
+    if (Number.isNaN(altitude[i]) || !joined[i]) runs.push([]);
+  }
+  return runs.filter((run) => run.length);
+}
+
+/** The line through `upperY(sample)`; with `lowerY`, the area between the two. */
+function outline(runs, upperY, lowerY) {
+  const path = new Path2D();
+  for (const run of runs) {
+    path.moveTo(run[0][0], upperY(run[0][1]));
+    for (const [x, i] of run) path.lineTo(x, upperY(i));
+    if (lowerY) for (const [x, i] of [...run].reverse()) path.lineTo(x, lowerY(i));
+  }
+  return path;
+}
+
+/** The shapes that stay the same while the Sun moves. */
+export function landShapes(terrain, scale) {
+  const runs = visibleRuns(terrain, scale);
+  const skyline = (i) => scale.y(terrain.altitude[i]);
+  const off = (sign) => (i) => scale.y(terrain.altitude[i] + sign * (terrain.sigma[i] || 0));
+  const only = (flag) => {
+    const altitude = terrain.altitude.map((value, i) => (flag[i] ? value : NaN));
+    return visibleRuns({ ...terrain, altitude }, scale);
+  };
+  const { pinned } = terrain;
+  const doubts = ["near", "uncovered", "sea"].map((name) => [name, only(terrain[name])]);
+  const { near, uncovered, sea } = Object.fromEntries(doubts);
+  return {
+    ground: outline(runs, skyline, () => 1e5),
+    skyline: outline(runs, skyline),
+    band: outline(runs, off(1), off(-1)),
+    near: outline(near, () => scale.height + 1.5),
+    sea: outline(sea, () => scale.height + 4.5),
+    uncovered: outline(uncovered, skyline, (i) => skyline(i) - 9),
+    pinned: pinned && outline(visibleRuns(pinned, scale), (i) => scale.y(pinned.altitude[i])),
+    doubts: doubts.filter(([, found]) => found.length).map(([name]) => name),
+  };
+}
+
+export function drawSkyline({ pen, scale, colour, stroke, dot }, terrain, shapes) {
+  pen.fillStyle = colour("band");
+  if (terrain.band) pen.fill(shapes.band);
+  const hatch = new Path2D();
+  for (let x = -scale.height; x < scale.width; x += 6) {
+    hatch.moveTo(x, scale.height);
+    hatch.lineTo(x + scale.height, 0);
+  }
+  if (shapes.doubts.includes("uncovered")) {
+    pen.save();
+    pen.clip(shapes.uncovered);
+    stroke(hatch, "uncovered", 1);
+    pen.restore();
+  }
+  stroke(shapes.skyline, "skyline", 1);
+  if (shapes.pinned) stroke(shapes.pinned, "pinned", 2, [7, 5]);
+  terrain.survey?.azimuth.forEach((azimuth, i) => {
+    dot(scale.x(azimuth), scale.y(terrain.survey.altitude[i]), 3.2, "survey");
+  });
+}
+
+export function drawLandmarks({ scale, flag }, terrain) {
+  for (const { name, azimuth, altitude } of terrain.landmarks) {
+    if (scale.holds(azimuth, altitude)) flag(name, scale.x(azimuth), scale.y(altitude), 1);
+  }
+}
+
+/** An upright line through the skyline, with a dot where it crosses. */
+export function drawBearing({ scale, stroke, dot }, terrain, azimuth, name) {
+  const [x, at] = [scale.x(azimuth), bracket(terrain, azimuth)];
+  stroke(new Path2D(`M${x} 0V${scale.height}`), name, 1.2);
+  if (at) dot(x, scale.y(mix(terrain.altitude[at.a], terrain.altitude[at.b], at.share)), 4, name);
+}
+
+export function drawGrid({ scale, stroke, text }) {
+  for (const altitude of ticks(scale.altitudeAt(scale.height), scale.altitudeAt(0), 46 / scale.yPerDeg)) {
+    const y = Math.round(scale.y(altitude)) + 0.5;
+    stroke(new Path2D(`M0 ${y}H${scale.width}`), "grid", 1, altitude ? [1, 5] : []);
+    if (y > 8 && y < scale.height - 8) text(`${signed(altitude)}°`, 6, y, { plate: true });
+  }
+}
+
+export function drawCompass({ pen, scale, colour, stroke, text }, shapes) {
+  pen.fillStyle = colour("surface");
+  pen.fillRect(0, scale.height, scale.width, AXIS_PX);
+  pen.lineCap = "butt";
+  stroke(shapes.near, "near", 3, [4, 2]);
+  stroke(shapes.sea, "sea", 2);
+  const left = scale.azimuthAt(0);
+  for (const turns of ticks(left, left + scale.span, 64 / scale.xPerDeg)) {
+    const [x, azimuth] = [(turns - left) * scale.xPerDeg, Number(wrap360(turns).toFixed(2))];
+    if (x < 20 || x > scale.width - 20) continue;
+    const point = COMPASS[azimuth / 45];
+    stroke(new Path2D(`M${x} ${scale.height}v7`), "muted", 1);
+    const look = { align: "center", bold: Boolean(point), ink: point ? "ink" : "muted" };
+    text(`${point ?? ""} ${azimuth}°`.trim(), x, scale.height + 15, look);
+  }
+}
+
+/** What the skyline sample nearest an azimuth is, in words. */
+export function describe(terrain, azimuth) {
+  const i = bracket(terrain, azimuth)?.nearest;
+  if (i === undefined) return `Azimuth ${wrap360(azimuth).toFixed(1)}° · skyline not known here`;
+  const known = (words, value, digits, unit) =>
+    Number.isNaN(value) ? "" : `${words}${signed(value, digits)}${unit}`;
+  const parts = [
+    known("Azimuth ", terrain.azimuth[i], 1, "°"),
+    known("altitude ", terrain.altitude[i], 2, "°") + known(" ± ", terrain.sigma[i], 2, "°"),
+    known("", terrain.distance[i], terrain.distance[i] < 10 ? 2 : 1, " km away"),
+    known("", terrain.height[i], 0, " m high"),
+    known("declination ", terrain.declination[i], 2, "°"),
+  ];
+  return parts.filter(Boolean).join(" · ");
+}

@@ -1,0 +1,194 @@
+// The panorama widget: it holds the view and the time, and asks Python for nothing while they move.
+
+import { Painter } from "./draw.js";
+import { frameEvents, restingAltitude } from "./framing.js";
+import { listen } from "./gestures.js";
+import { describe } from "./land.js";
+import { MIN_SPAN_DEG, Scale, bracket, clamp, trackAt, unpack, wrap360 } from "./scale.js";
+import { Timeline } from "./timeline.js";
+
+const HINT = "Point at the skyline to read it, click for its profile, drag to pan, scroll to zoom";
+const MARKUP = `
+<div class="hk-bar">
+  <span class="hk-readout"></span>
+  <span class="hk-stretch"></span>
+  <span class="hk-group">
+    <button data-frame="rise">Sunrise</button><button data-frame="set">Sunset</button>
+    <button data-frame="all" title="The whole horizon">360°</button>
+  </span>
+  <span class="hk-group">
+    <button data-zoom="1.6" aria-label="Zoom out">−</button>
+    <button data-zoom="0.625" aria-label="Zoom in">+</button>
+  </span>
+</div>
+<div class="hk-picture">
+  <canvas tabindex="0" role="img" data-lm-suppress-shortcuts="true"
+    aria-label="Skyline and Sun. Arrow keys pan, plus and minus zoom, Enter selects, Space plays.">
+  </canvas>
+  <div class="hk-key">
+    <span data-key="shaded">0.3<i></i>100 km</span><span data-key="band"><i></i>±1σ</span>
+    <span data-key="near"><i></i>Too near for the DEM</span>
+    <span data-key="uncovered"><i></i>Terrain missing: may be higher</span>
+    <span data-key="sea"><i></i>Open sea assumed</span>
+    <span data-key="pinned"><i></i>Pinned</span><span data-key="survey"><i></i>Survey</span>
+  </div>
+</div>
+<div class="hk-bar">
+  <button class="hk-play" aria-pressed="false">Play</button>
+  <input class="hk-slider" type="range" aria-label="Time of day">
+  <input class="hk-clock" aria-label="Clock" title="Type a time to go there">
+  <span class="hk-zone"></span><span class="hk-state"></span>
+</div>`;
+
+export class Panorama {
+  constructor(root, model) {
+    root.classList.add("hk-panorama");
+    root.innerHTML = MARKUP;
+    Object.assign(this, { root, model, heard: {}, canvas: root.querySelector("canvas") });
+    this.state = { view: { azimuth: 180, altitude: 0, span: 360 }, time: 0, pointer: null };
+    this.painter = new Painter(this.canvas);
+    this.timeline = new Timeline(root, this);
+    listen(this.canvas, this);
+    for (const button of root.querySelectorAll(".hk-group button")) {
+      const { frame, zoom } = button.dataset;
+      button.onclick = () => (zoom ? this.zoom(Number(zoom)) : this.frame(frame));
+    }
+  }
+
+  get scale() {
+    const { clientWidth, clientHeight } = this.canvas;
+    const tallest = Math.max(12, 2.2 * this.state.terrain.relief);
+    return new Scale(this.state.view, clientWidth || 1000, clientHeight || 300, tallest);
+  }
+
+  set(changes) {
+    Object.assign(this.state, changes);
+    this.pending ??= requestAnimationFrame(() => this.draw());
+  }
+
+  /** Takes Python's news. While only the air changes the picture stays put, so the change shows. */
+  receive() {
+    const before = this.state.sky;
+    const names = ["terrain", "sky", "selected", "frame"];
+    const news = names.filter((name) => this.model.get(name) !== this.heard[name]);
+    for (const name of news) this.set({ [name]: unpack((this.heard[name] = this.model.get(name))) });
+    const { sky, frame } = this.state;
+    if (news.includes("frame") || sky.site !== before?.site) this.aim(true);
+    else if (news.includes("sky") && frame) this.aim(false, sky.day !== before.day);
+  }
+
+  frame(name) {
+    this.tell({ frame: name });
+    this.aim(true);
+  }
+
+  /** Turns to what the chosen frame names: always if `afresh`, else once it leaves the picture. */
+  aim(afresh, newDay = true) {
+    const { sky, terrain, frame, view } = this.state;
+    const events = sky.events.filter((event) => event.side === frame);
+    const { scale } = this;
+    if (events.length) {
+      const framed = frameEvents(events, scale.width / scale.height);
+      const lost = events.some((event) => !scale.holds(event.azimuth, event.altitude, 50));
+      if (afresh || lost) this.look(framed.view);
+      if (newDay) this.timeline.restart(framed.time);
+    } else if (afresh) {
+      this.look(frame ? { azimuth: sky.noon_azimuth, span: 360 } : view);
+      this.look({ altitude: restingAltitude(terrain, this.scale) });
+    }
+  }
+
+  look(changes) {
+    const { azimuth, altitude, span } = { ...this.state.view, ...changes };
+    const view = { azimuth: wrap360(azimuth), altitude: clamp(altitude, -60, 90) };
+    this.set({ view: { ...view, span: clamp(span, MIN_SPAN_DEG, 360) } });
+  }
+
+  pan(dx, dy) {
+    const { azimuth, altitude, xPerDeg, yPerDeg } = this.scale;
+    this.look({ azimuth: azimuth - dx / xPerDeg, altitude: altitude + dy / yPerDeg });
+    this.tell({ frame: "" });
+  }
+
+  /** Zooms on the Sun if it is at hand, else on the skyline, so that neither slips out of view. */
+  zoom(factor, x, y) {
+    const { scale, state } = this;
+    const sun = trackAt(state.sky.sun, state.time);
+    const away = Math.hypot(scale.x(sun.azimuth) - x, scale.y(sun.altitude) - y);
+    const onSun = scale.holds(sun.azimuth, sun.altitude) && !(away > 20 + 0.3 * scale.xPerDeg);
+    const azimuth = onSun ? sun.azimuth : scale.azimuthAt(x ?? scale.width / 2);
+    let altitude = onSun ? sun.altitude : state.terrain.altitude[bracket(state.terrain, azimuth)?.nearest];
+    if (!scale.holds(azimuth, altitude)) altitude = scale.altitudeAt(y ?? scale.height / 2);
+    this.look({ span: scale.span * factor });
+    const zoomed = this.scale;
+    const pull = x === undefined ? Math.min(1, factor) : 1; // the buttons draw it to the middle
+    this.look({
+      azimuth: azimuth - (pull * (scale.x(azimuth) - scale.width / 2)) / zoomed.xPerDeg,
+      altitude: altitude + (pull * (scale.y(altitude) - scale.height / 2)) / zoomed.yPerDeg,
+    });
+    this.tell({ frame: "" });
+  }
+
+  findSun() {
+    const { azimuth, altitude } = trackAt(this.state.sky.sun, this.state.time);
+    if (this.scale.holds(azimuth, altitude)) return;
+    this.look({ azimuth, altitude });
+    this.tell({ frame: "" });
+  }
+
+  /** The azimuth of the skyline sample under a place on the canvas. */
+  sampleAt(x) {
+    const { terrain } = this.state;
+    const azimuth = wrap360(this.scale.azimuthAt(x));
+    return Number((terrain.azimuth[bracket(terrain, azimuth)?.nearest] ?? azimuth).toFixed(4));
+  }
+
+  point(x) {
+    this.tell({ pointer: x === null ? null : this.sampleAt(x) });
+  }
+
+  select(x) {
+    this.tell({ selected: this.sampleAt(x) });
+  }
+
+  tell(changes) {
+    this.set(changes);
+    Object.assign(this.heard, changes);
+    for (const [name, value] of Object.entries(changes)) this.model.set(name, value);
+    this.model.save_changes();
+  }
+
+  draw() {
+    this.pending = null;
+    if (!this.canvas.clientWidth) return; // in a hidden tab
+    const { scale, state, root } = this;
+    this.painter.draw(state, scale);
+    this.timeline.show(state, scale);
+    this.label(scale);
+    const { azimuth, altitude, span, tall } = scale;
+    const view = JSON.stringify({ azimuth, altitude, span, tall });
+    if (view !== root.dataset.view) {
+      clearTimeout(this.settling); // Python wants the view for figures only, so once it rests
+      this.settling = setTimeout(() => this.tell({ window: JSON.parse(view) }), 150);
+    }
+    Object.assign(root.dataset, { view, revision: state.sky.revision });
+  }
+
+  /** The words and the key around the picture. */
+  label(scale) {
+    const { terrain, pointer, frame, sky } = this.state;
+    const find = (selector) => this.root.querySelector(selector);
+    find(".hk-readout").textContent = pointer === null ? HINT : describe(terrain, pointer);
+    find(".hk-readout").classList.toggle("hk-muted", pointer === null);
+    const stretch = `Heights ×${Number(scale.stretch.toPrecision(2))}`;
+    find(".hk-stretch").textContent = scale.stretch > 1 ? stretch : "True shape";
+    for (const button of this.root.querySelectorAll("[data-frame]")) {
+      const name = button.dataset.frame;
+      button.disabled = name !== "all" && !sky.events.some((event) => event.side === name);
+      button.ariaPressed = String(name === frame && !button.disabled);
+    }
+    const extras = ["shaded", "band", "pinned", "survey"].filter((name) => terrain[name]);
+    const shown = [...extras, ...this.painter.shapes.doubts];
+    for (const key of find(".hk-key").children) key.hidden = !shown.includes(key.dataset.key);
+  }
+}

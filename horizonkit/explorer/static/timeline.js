@@ -1,0 +1,99 @@
+// The time of day: a slider over the Sun's passage through the picture, a clock, and Play.
+
+import { clamp, indexBefore, trackAt } from "./scale.js";
+
+const PLAY_S = 14; // how long Play takes to run the slider's length
+const DAY_S = 86400;
+
+function clockText(seconds) {
+  const whole = ((Math.round(seconds) % DAY_S) + DAY_S) % DAY_S;
+  return new Date(whole * 1000).toISOString().slice(11, 19);
+}
+
+/** The times between which the Sun is in the picture; the whole day if that is unclear. */
+function passage(sun, scale) {
+  const day = [sun.time[0], sun.time.at(-1)];
+  if (scale.span > 120) return day;
+  const margin = -0.4 * scale.xPerDeg;
+  const seen = sun.time.filter((_, i) => scale.holds(sun.azimuth[i], sun.altitude[i], margin));
+  return seen.length > 1 ? [seen[0], seen.at(-1)] : day;
+}
+
+export class Timeline {
+  constructor(root, panorama) {
+    for (const part of ["play", "slider", "clock", "zone", "state"]) {
+      this[part] = root.querySelector(`.hk-${part}`);
+    }
+    this.panorama = panorama;
+    this.play.onclick = () => this.toggle();
+    this.slider.oninput = () => this.jump(Number(this.slider.value));
+    this.clock.onchange = () => this.typed();
+  }
+
+  /** Brings the controls up to date with the picture. */
+  show({ sky, time }, scale) {
+    const [from, to] = (this.range = passage(sky.sun, scale));
+    Object.assign(this.slider, { min: Math.floor(from), max: Math.ceil(to) }).value = time;
+    const clock = clockText(trackAt(sky.sun, time).clock);
+    this.slider.ariaValueText = clock;
+    if (document.activeElement !== this.clock) this.clock.value = clock;
+    this.zone.textContent = sky.clock_name;
+    this.state.textContent = sky.spells.findLast((spell) => spell.time <= time)?.words ?? "";
+    const percent = (t) => `${clamp((100 * (t - from)) / (to - from), 0, 100)}%`;
+    const stops = sky.spells.map(({ time: start, lit }, i) => {
+      const end = sky.spells[i + 1]?.time ?? to;
+      return `var(--hk-${lit ? "sun" : "line"}) ${percent(start)} ${percent(end)}`;
+    });
+    this.slider.style.setProperty("--hk-track", `linear-gradient(90deg, ${stops})`);
+  }
+
+  jump(time) {
+    this.pause();
+    this.panorama.set({ time });
+  }
+
+  /** Shows a chosen moment, but leaves Play to tell the story from its beginning. */
+  restart(time) {
+    this.jump(time);
+    this.resumes = false;
+  }
+
+  /** Goes to a time typed as 15:26 or 15:26:40, and turns to the Sun. */
+  typed() {
+    const match = /^([01]?\d|2[0-3])[:.]([0-5]\d)(?:[:.]([0-5]\d))?$/.exec(this.clock.value.trim());
+    this.clock.setCustomValidity(match ? "" : "Type a time on the 24-hour clock, like 15:26:40.");
+    if (!this.clock.reportValidity()) return;
+    const { time, clock } = this.panorama.state.sky.sun;
+    const typed = 3600 * match[1] + 60 * match[2] + Number(match[3] ?? 0);
+    const wanted = typed + DAY_S * Math.ceil((clock[0] - typed) / DAY_S);
+    const i = indexBefore(clock, wanted);
+    this.jump(time[i] + wanted - clock[i]);
+    this.panorama.findSun();
+  }
+
+  toggle() {
+    if (this.playing) return this.pause();
+    let [from, to] = this.range;
+    let { time } = this.panorama.state;
+    if (time < from || time >= to - 1 || !this.resumes) time = from;
+    let before = performance.now();
+    const step = (now) => {
+      [from, to] = this.range;
+      time = Math.min(to, time + (clamp(now - before, 0, 200) / 1000 / PLAY_S) * (to - from));
+      before = now;
+      this.panorama.set({ time });
+      if (time < to) this.playing = requestAnimationFrame(step);
+      else this.pause();
+    };
+    this.playing = requestAnimationFrame(step);
+    this.play.textContent = "Pause";
+    this.play.ariaPressed = "true";
+  }
+
+  pause() {
+    cancelAnimationFrame(this.playing);
+    Object.assign(this, { playing: null, resumes: true });
+    this.play.textContent = "Play";
+    this.play.ariaPressed = "false";
+  }
+}

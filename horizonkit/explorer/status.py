@@ -1,0 +1,68 @@
+"""The one place where the explorer says what it is doing, or what went wrong."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..checks import HorizonkitWarning
+from .controls import button, styled
+from .markup import join, tag
+
+_listener: ContextVar["Status | None"] = ContextVar("listener", default=None)
+
+
+class Status:
+    """Sentences and progress bars over the panorama. `error` is the failure on show, if any."""
+
+    def __init__(self) -> None:
+        self.error = ""
+        self.text, self.bars = widgets.HTML(), widgets.HTML()
+        self._work: dict[object, str] = {}
+        message = widgets.HBox([self.text, button("×", "Dismiss", self.clear)])
+        self.widget = styled(widgets.VBox([styled(message, "hk-message"), self.bars]), "hk-status")
+
+    def clear(self) -> None:
+        self.error = self.text.value = ""
+
+    def fail(self, error: Exception, advice: str = "") -> None:
+        sentence = str(error)
+        if not isinstance(error, ValueError | OSError):
+            logging.getLogger("horizonkit").error("The explorer failed", exc_info=error)
+            sentence = f"That failed unexpectedly ({type(error).__name__}: {error})."
+        self.error = f"{sentence} {advice}".strip()
+        self.text.value = tag("div.hk-error", self.error, role="alert")
+
+    def working(self, who: object, what: str = "", done: float = 0, total: float = 0) -> None:
+        """Show one worker's progress; with no words, take it away."""
+        share = {"value": round(done / total, 2)} if total else {}
+        bar = tag("div.hk-progress", what, tag("progress", **share), role="status")
+        self._work[who] = bar if what else ""
+        self.bars.value = join(*self._work.values())
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Shows this thread's HorizonkitWarnings, which a page with no cells would lose.
+
+        `warnings.catch_warnings` would take those of every thread, the user's own cells included.
+        """
+        usual = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
+            if (status := _listener.get()) and issubclass(category, HorizonkitWarning):
+                status.text.value += tag("div.hk-warning", str(message), role="status")
+            else:
+                usual(message, category, *where, **more)
+
+        if getattr(usual, "__module__", None) != __name__:
+            warnings.showwarning = show  # type: ignore[assignment]
+        warnings.filterwarnings("always", category=HorizonkitWarning, append=True)
+        token = _listener.set(self)
+        try:
+            yield
+        finally:
+            _listener.reset(token)

@@ -1,0 +1,179 @@
+"""Real JupyterLab and Voilà on loopback, and a Chromium that may talk to nothing else."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import nbformat
+
+PATIENCE_S = 120  # only ever spent on a failure, or on a very busy machine
+LAPTOP = {"width": 1366, "height": 768}
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+_LAB_SETTINGS = {
+    "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "@jupyterlab/docmanager-extension/plugin": {"autosave": False},
+    "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
+}
+
+
+def find_chromium():
+    names = (os.environ.get("HORIZONKIT_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=PATIENCE_S * 1000)
+    with sync_playwright() as playwright:
+        no_lookups = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, no_lookups])
+
+
+@contextmanager
+def guarded_page(browser, **options):
+    """A page that fails if it asks for anything beyond loopback, or a script of ours throws."""
+    context = browser.new_context(**{"viewport": LAPTOP, **options})
+    context.set_default_timeout(PATIENCE_S * 1000)
+    outside, thrown = [], []
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    context.route(re.compile(r"^(?!https?://127\.0\.0\.1:)"), refuse)
+    page = context.new_page()
+    page.on("pageerror", lambda error: thrown.append(error.stack or ""))
+    try:
+        yield page
+    finally:
+        context.close()
+    assert not outside, f"The page asked for {outside}"
+    assert not [stack for stack in thrown if "blob:" in stack]  # anywidget runs our code as a blob
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def _server(folder, arguments, environment):
+    """Runs `python -m …` with Jupyter folders of its own, and gives the address that it prints."""
+    own = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    folders = {name: str(folder / name.lower()) for name in own}
+    env = {**os.environ, **folders, "HORIZONKIT_OFFLINE": "1", **environment}
+    log = folder / "server.log"
+    with log.open("wb") as output:
+        command = [sys.executable, "-m", *arguments]
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + PATIENCE_S
+        while not (found := re.search(r"http://127\.0\.0\.1:\d+/\S*", log.read_text("utf-8"))):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text("utf-8")
+            time.sleep(0.1)
+        yield found[0]
+    finally:
+        process.terminate()
+        try:
+            process.wait(30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def app_server(folder, *options, **environment):
+    arguments = ["horizonkit", "app", "--no-browser", "--port", str(_free_port()), *options]
+    return _server(folder, arguments, environment)
+
+
+@contextmanager
+def lab_server(folder, **environment):
+    """Gives a function from a notebook's name to its address."""
+    for name, settings in _LAB_SETTINGS.items():
+        path = folder / "jupyter_config_dir/lab/user-settings" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(settings))
+    token = secrets.token_hex(16)
+    arguments = [
+        *("jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={_free_port()}"),
+        f"--IdentityProvider.token={token}",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.expose_app_in_browser=True",
+    ]
+    with _server(folder, arguments, environment) as address:
+        host = urlsplit(address).netloc
+        yield lambda name: f"http://{host}/lab/tree/{name}?token={token}&reset"
+
+
+def write_notebook(path, *sources):
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+
+
+def run_notebook(page, address):
+    page.goto(address)
+    page.wait_for_function(
+        """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
+            ?.status === "idle" && !document.querySelector("#jupyterlab-splash")"""
+    )
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+class Screen:
+    """One explorer in a page, worked as a user works it."""
+
+    def __init__(self, page, index=0):
+        self.page, self.root = page, page.locator(".hk-explorer").nth(index)
+        self.find = self.root.locator
+        self.canvas, self.map = self.find(".hk-picture canvas"), self.find(".leaflet-container")
+        self.find(".hk-panorama[data-revision]").wait_for()
+        self.find(".hk-site").wait_for()
+
+    def tab(self, name):
+        self.root.get_by_role("tab", name=name, exact=True).click()
+
+    def press(self, name):
+        self.root.get_by_role("button", name=name, exact=True).click()
+
+    def slider(self, name):
+        return self.find(".widget-slider").filter(has_text=name)
+
+    def slide(self, name, value):
+        """Types into a slider's readout."""
+        readout = self.slider(name).locator(".widget-readout")
+        readout.fill(str(value))
+        readout.press("Enter")
+
+    def type(self, box, text):
+        box.fill(text)
+        box.press("Enter")
+
+    def go_to(self, text):
+        self.type(self.root.get_by_placeholder("Go to latitude"), text)
+
+    def pick(self, place):
+        self.find(".hk-header select").select_option(label=place)
+
+    @property
+    def view(self):
+        self.page.evaluate("new Promise((drawn) => requestAnimationFrame(drawn))")
+        return json.loads(self.find(".hk-panorama").get_attribute("data-view"))
+
+    def at(self, azimuth_deg):
+        """The place on the canvas of an azimuth in view."""
+        view, width = self.view, self.canvas.bounding_box()["width"]
+        turn = (azimuth_deg - view["azimuth"] + 180) % 360 - 180
+        return {"x": width * (0.5 + turn / view["span"]), "y": 100}
