@@ -90,6 +90,8 @@ class Skyline:
     """A horizon made ready for searching, which pays where there are many tracks."""
 
     def __init__(self, horizon: Horizon, limb: str = "upper", refraction: str = "standard") -> None:
+        from .search import make_outline  # numba is slow to import
+
         self.site = check_horizon(horizon)
         self._air, self._refraction, self._limb = horizon.atmosphere, refraction, limb_sign(limb)
         azimuth, altitude, known = _closed(horizon)
@@ -97,14 +99,16 @@ class Skyline:
         fills = [0.0] if known.all() else [_CEILING_DEG, _floor_deg(self.site, altitude)]
         skyline = np.radians(true_altitude(apparent, self._air, refraction))
         levels = np.radians(true_altitude(fills, self._air, refraction))
-        self._outlines = [(np.radians(around), np.where(in_gap, at, skyline)) for at in levels]
+        self._outlines = [
+            make_outline(np.radians(around), np.where(in_gap, at, skyline)) for at in levels
+        ]
 
     def crossings(self, track: Track) -> Crossings:
-        from .search import visible_spells  # numba is slow to import
+        from .search import visible_spells
 
         path = frames.to_local(self.site, track.earth_fixed_km)
         radius = self._limb * RADIUS_KM[track.body]
-        edges = [visible_spells(track.seconds, path, radius, *each) for each in self._outlines]
+        edges = [visible_spells(track.seconds, path, radius, each) for each in self._outlines]
         sure, possible = edges[0], edges[-1]
         differences = np.sort(np.append(sure, possible)).reshape(-1, 2)
         unknown = differences[differences[:, 1] - differences[:, 0] > _SAME_S]

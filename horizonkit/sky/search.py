@@ -7,6 +7,7 @@ search strides as far as the clearance allows and skips no crossing.
 
 import math
 
+import erfa
 import numpy as np
 from numba import njit
 
@@ -20,18 +21,19 @@ _TURN = 2 * math.pi
 compiled = njit(cache=True, nogil=True)
 
 
+def make_outline(azimuth: Floats, altitude: Floats) -> tuple:
+    """Azimuths must never decrease, and the last point must be the first, a turn later."""
+    return azimuth, erfa.s2c(azimuth, altitude), altitude.min(), altitude.max()
+
+
 @compiled
-def visible_spells(
-    seconds: Floats, path: Floats, radius: float, azimuth: Floats, altitude: Floats
-) -> Floats:
+def visible_spells(seconds: Floats, path: Floats, radius: float, outline: tuple) -> Floats:
     """The times at which spells in view begin and end, alternately.
 
     `path` holds vectors at evenly spaced `seconds`. The disc is in view while its centre's
     clearance exceeds minus `radius` over its distance: so a positive radius asks for any part of
-    the disc and a negative one for all of it. The outline's azimuths never decrease, and its last
-    point is its first, a turn later.
+    the disc and a negative one for all of it.
     """
-    outline = (azimuth, _directions(azimuth, altitude), altitude.min(), altitude.max())
     speed = _top_speed(seconds, path)
     now, end = seconds[0], seconds[-1]
     margin = _margin(now, seconds, path, radius, outline)
@@ -52,17 +54,6 @@ def visible_spells(
     if margin > 0:
         edges.append(end)
     return np.array(edges)
-
-
-@compiled
-def _directions(azimuth: Floats, altitude: Floats) -> Floats:
-    points = np.empty((azimuth.size, 3))
-    for i in range(azimuth.size):
-        level = math.cos(altitude[i])
-        points[i, 0] = level * math.cos(azimuth[i])
-        points[i, 1] = level * math.sin(azimuth[i])
-        points[i, 2] = math.sin(altitude[i])
-    return points
 
 
 @compiled
