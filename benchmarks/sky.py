@@ -1,0 +1,58 @@
+"""How long the Sun and Moon take against Maes Howe's skyline of 3,600 azimuths."""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import horizonkit as hk
+from horizonkit import sky
+
+
+def _median_ms(call: Callable[[], object], repeats: int) -> float:
+    call()  # compiles and imports
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return 1000 * statistics.median(times)
+
+
+def measure() -> list[tuple[str, str, str]]:
+    horizon = hk.cases.saved_horizon("Maes Howe")
+    west = (horizon.azimuth_deg >= 200) & (horizon.azimuth_deg <= 240)
+    arrays = [values[west] for values in (horizon.azimuth_deg, horizon.altitude_deg)]
+    sector = hk.Horizon(*arrays, horizon.distance_km[west], arrays[0] < arrays[0][-1], horizon.site)
+    track = sky.day_track(horizon.observer, "1999-01-11")
+    fresh = itertools.count()  # a new day and new air for each call, so that no cache helps
+
+    def date() -> str:
+        return f"{1900 + next(fresh) % 1000}-01-11"
+
+    def slider() -> None:
+        air = replace(horizon.atmosphere, pressure_hpa=950 + next(fresh) / 100)
+        moved, day = horizon.with_atmosphere(air), date()
+        hk.sun_path(moved.observer, day, atmosphere=air, refraction="layered")
+        hk.sun_events(moved, day, refraction="layered")
+
+    work = [
+        ("A day of the Sun's events", lambda: hk.sun_events(horizon, date()), 100, "under 20 ms"),
+        ("A day of the Moon's events", lambda: hk.moon_events(horizon, date()), 100, "under 20 ms"),
+        ("The Sun's path and events in new layered air", slider, 50, "under 25 ms"),
+        ("The bare event search, 40° sector", lambda: sky.find_crossings(track, sector), 500, ""),
+        ("A year of rises and sets", lambda: hk.sun_year(horizon, 2025), 3, "under 2 s"),
+        (
+            "A year's reappearance windows",
+            lambda: hk.reappearance_windows(horizon, 2025),
+            3,
+            "under 2 s",
+        ),
+    ]
+    return [(what, f"{_median_ms(call, n):.1f} ms", target) for what, call, n, target in work]
+
+
+if __name__ == "__main__":
+    for row in measure():
+        print(*row, sep=" | ")
