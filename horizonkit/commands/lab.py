@@ -1,0 +1,73 @@
+"""`horizonkit`: copy the notebooks to a working folder and open the explorer in JupyterLab."""
+
+import argparse
+import os
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from ..version import __version__
+
+FIRST = "01-explore.ipynb"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--folder",
+        type=Path,
+        default=Path("~/horizonkit-notebooks"),
+        help="where your copies of the notebooks live (default: %(default)s)",
+    )
+    parser.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument("--port", type=int, help="the port to serve on, on this computer only")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    folder = arguments.folder.expanduser().resolve()
+    for name in copy_notebooks(folder):
+        print(f"Kept your {name}. For version {__version__}'s own, rename yours and run again.")
+    print(f"Your notebooks are in {folder}", flush=True)
+    if arguments.copy_only:
+        return 0
+    command = [sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1"]
+    command += [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{FIRST}"]
+    command += ["--no-browser"] * arguments.no_browser
+    command += [f"--port={arguments.port}"] * (arguments.port is not None)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")
+    if os.environ.get("HORIZONKIT_OFFLINE", "0") not in ("", "0"):
+        command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+        command.append("--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
+    # The environment need not be activated, yet its Python must be the notebooks' kernel.
+    os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", "")
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    if os.name == "posix":
+        os.execv(sys.executable, command)  # so that Ctrl-C and kill reach JupyterLab itself
+    return subprocess.call(command)
+
+
+def shipped_notebooks() -> list[Path]:
+    """Inside the package when installed from a wheel; beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    inside = sorted(package.glob("notebooks/*.ipynb"))
+    return inside or sorted(package.parent.glob("notebooks/*.ipynb"))
+
+
+def copy_notebooks(folder: Path) -> list[str]:
+    """Add those that are missing, and name those that differ. Nothing is ever overwritten."""
+    differing = []
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for source in shipped_notebooks():
+            target = folder / source.name
+            if not os.path.lexists(target):
+                draft = target.with_name(f".{target.name}.part")
+                draft.write_bytes(source.read_bytes())
+                draft.replace(target)
+            elif not target.is_file() or target.read_bytes() != source.read_bytes():
+                differing.append(source.name)
+    except OSError as error:
+        raise OSError(f"Cannot write to {folder} ({error.strerror}): choose a --folder.") from None
+    return differing

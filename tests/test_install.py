@@ -1,0 +1,45 @@
+"""The `horizonkit` command, and the package as a wheel away from its checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+
+from hatchling.builders.wheel import WheelBuilder
+from support import ROOT
+
+from horizonkit.commands import main
+
+NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+
+
+def test_notebooks_are_copied_but_never_over_edits(tmp_path, capsys):
+    folder = tmp_path / "my nötebooks"
+    assert main(["--folder", str(folder), "--copy-only"]) == 0
+    (folder / "01-explore.ipynb").write_text("my work")
+    (folder / NOTEBOOKS[-1]).unlink()
+    assert main(["lab", "--folder", str(folder), "--copy-only"]) == 0
+    assert (folder / "01-explore.ipynb").read_text() == "my work"
+    assert sorted(path.name for path in folder.iterdir()) == NOTEBOOKS
+    assert capsys.readouterr().out.count("Kept your") == 1
+
+
+def test_a_folder_that_cannot_be_made_is_one_sentence(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["--folder", str(tmp_path / "file"), "--copy-only"]) == 1
+    assert "choose a --folder" in capsys.readouterr().err
+
+
+def test_the_wheel_opens_the_explorer_away_from_the_checkout(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    code = (
+        "import horizonkit as hk; from horizonkit.commands import main; "
+        "main(['--folder', 'copies', '--copy-only']); "
+        "print(hk.__file__, hk.explore().horizon.site.name)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    said = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
+    assert f"{tmp_path / 'site' / 'horizonkit' / '__init__.py'} Maes Howe" in said.decode()
+    assert sorted(path.name for path in (tmp_path / "copies").iterdir()) == NOTEBOOKS
