@@ -1,30 +1,56 @@
 """Finding the rasters in files, folders and zips."""
 
+import gzip
 import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 _RASTER = re.compile(r"(\.(tiff?|asc|hgt|vrt|img|bil|flt|dem|dt[012])(\.gz)?|^hdr\.adf)$", re.I)
 # Masks, error maps and previews that Copernicus, ASTER and ALOS ship beside their heights.
 _COMPANION = re.compile(r"_(edm|flm|hem|wbm|acm|num|msk|stk|(\w+_)?ql)\.tif$", re.I)
-_BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+# The last two are an unknown method of compression, and a password.
+BAD_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
 
 @dataclass(frozen=True)
 class RasterFile:
-    """A raster's path as GDAL needs it and as the user knows it, and its year of copyright."""
+    """A raster on disk, or its name in each of the zips around it, and its year of copyright."""
 
-    path: str
-    label: str
+    path: Path
+    members: tuple[str, ...] = ()
     year: str = ""
+
+    @property
+    def label(self) -> str:
+        return "/".join([str(self.path), *self.members])
 
     @property
     def name(self) -> str:
         return Path(self.label).name
+
+    @property
+    def gzipped(self) -> bool:
+        return self.name.lower().endswith(".gz")
+
+    @property
+    def gdal_path(self) -> str:
+        return "/vsigzip/" * self.gzipped + "/vsizip/" * len(self.members) + self.label
+
+    @contextmanager
+    def stream(self) -> Iterator[Any]:
+        """Its bytes, unpacked. Their checksum is tested once the last is read."""
+        with ExitStack() as stack:
+            stream: Any = stack.enter_context(self.path.open("rb"))
+            for member in self.members:
+                archive = stack.enter_context(zipfile.ZipFile(stream))
+                stream = stack.enter_context(archive.open(member))
+            yield gzip.GzipFile(fileobj=stream) if self.gzipped else stream
 
 
 def find_rasters(path: Path) -> list[RasterFile]:
@@ -32,7 +58,7 @@ def find_rasters(path: Path) -> list[RasterFile]:
     if path.is_dir():
         found = list(_in_folder(path))
     elif path.suffix.lower() == ".zip":
-        found = list(_in_zip(path, str(path), str(path)))
+        found = list(_in_zip(path, RasterFile(path)))
     else:
         return [_on_disk(path)]
     if not found:
@@ -52,7 +78,7 @@ def _in_folder(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[R
             if path.resolve() not in above:  # links are followed, but not round in a circle
                 yield from _in_folder(path, above | {folder.resolve()})
         elif path.suffix.lower() == ".zip":
-            yield from _in_zip(path, str(path), str(path))
+            yield from _in_zip(path, RasterFile(path))
         elif _is_raster(path.name):
             yield _on_disk(path)
 
@@ -60,27 +86,25 @@ def _in_folder(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[R
 def _on_disk(path: Path) -> RasterFile:
     gml = path.with_suffix(".gml")
     year = _year(gml.read_bytes()) if path.suffix.lower() == ".asc" and gml.is_file() else ""
-    return RasterFile(_ungzipped(str(path)), str(path), year)
+    return RasterFile(path, (), year)
 
 
-def _in_zip(file: Path | io.BytesIO, path: str, label: str) -> Iterator[RasterFile]:
+def _in_zip(content: Path | io.BytesIO, file: RasterFile) -> Iterator[RasterFile]:
     try:
-        with zipfile.ZipFile(file) as archive:
+        with zipfile.ZipFile(content) as archive:
             names = sorted(archive.namelist())
             for name in names:
-                member = PurePosixPath(name)
-                inner, shown = f"/vsizip/{path}/{name}", f"{label}/{name}"
+                member, inner = PurePosixPath(name), replace(file, members=(*file.members, name))
                 if any(map(_hidden, member.parts)):
                     continue
                 if member.suffix.lower() == ".zip":
-                    yield from _in_zip(io.BytesIO(archive.read(name)), inner, shown)
+                    yield from _in_zip(io.BytesIO(archive.read(name)), inner)
                 elif _is_raster(member.name):
                     gml = str(member.with_suffix(".gml"))
-                    year = _year(archive.read(gml)) if gml in names else ""
-                    yield RasterFile(_ungzipped(inner), shown, year)
-    except _BAD_ZIP:
+                    yield replace(inner, year=_year(archive.read(gml)) if gml in names else "")
+    except BAD_ARCHIVE:
         raise OSError(
-            f"{label} is corrupt, incomplete or not a zip file: download or copy it again."
+            f"{file.label} is corrupt, incomplete or not a zip file: download or copy it again."
         ) from None
 
 
@@ -90,10 +114,6 @@ def _hidden(name: str) -> bool:
 
 def _is_raster(name: str) -> bool:
     return bool(_RASTER.search(name)) and not _COMPANION.search(name)
-
-
-def _ungzipped(path: str) -> str:
-    return f"/vsigzip/{path}" if path.lower().endswith(".gz") else path
 
 
 def _year(gml: bytes) -> str:

@@ -23,9 +23,10 @@ from .dem import Dem
 from .download import Download, DownloadError, fetch
 from .files import RasterFile
 from .grid import Grid
+from .header import Overrides, read_header
 from .lattice import line_up
 from .seafloor import VOID, sea_surface
-from .tile import Overrides, Tile, Unreadable, read_header
+from .tile import Tile, Unreadable
 from .windows import Mosaic, Store, check_size
 
 NEAR_M = 25_000.0  # 90 m cells serve from about 10 km (Patat 2011), and cost a tenth as much
@@ -122,7 +123,7 @@ class Service(Dem):
                 if error.path in replaced:
                     raise
                 replaced.add(error.path)
-                Path(error.path).unlink(missing_ok=True)
+                error.path.unlink(missing_ok=True)
                 self._mosaics.pop(spans, None)
 
     def fill(
@@ -262,13 +263,13 @@ def _header(square: Square, path: Path) -> Tile:
         with path.open("rb") as file:  # GDAL would follow a VRT or the like to anywhere
             if file.read(2) not in (b"II", b"MM"):
                 raise ValueError("not a TIFF")
-        tile = read_header(RasterFile(str(path), str(path)), Overrides())
+        tile = read_header(RasterFile(path), Overrides())
         (rows, columns), corner = tile.shape, (square.west + 1, square.south)
         if math.dist(tile.transform * (columns, rows), corner) < 0.01:
             return tile
     except (FileNotFoundError, ValueError):
         pass
-    raise Unreadable(f"{path} is not tile {square.name}: run `horizonkit cache clear`.", str(path))
+    raise Unreadable(f"{path} is not tile {square.name}: run `horizonkit cache clear`.", path)
 
 
 def _accept_list(path: Path) -> None:

@@ -18,9 +18,10 @@ from ..checks import HorizonkitWarning, Progress, choice, number, numbers
 from .dem import Dem, MemoryDem
 from .files import find_rasters
 from .grid import Grid
+from .header import Overrides, Picture, read_header
 from .layers import LayeredDem
 from .products import SAMPLE
-from .tile import Overrides, Picture, Tile, read_header
+from .tile import Tile
 
 if TYPE_CHECKING:
     from ..site import Site

@@ -101,7 +101,7 @@ class Mosaic(Dem):
             return ()
         if self._whole:
             return self._whole
-        column, row = self.lattice.index(lat, lon)
+        column, row = map(float, self.lattice.index(lat, lon))
         if not math.isfinite(column + row):
             return ()
         poleward = math.copysign(min(math.ceil(2 * abs(lat)) / 2, 89.9), lat)
