@@ -12,6 +12,7 @@ from ..formats import read_horizon
 from ..horizon import Horizon
 from ..site import Site
 from ..synthesis import compute_horizon
+from ..terrain.sources import SERVICES
 from . import sites
 
 FILES = {
@@ -79,11 +80,11 @@ def local_terrain() -> terrain.Dem | None:
 
 def _look_for_terrain() -> tuple[terrain.Dem | None, str]:
     """(the terrain, ""), or (None, why not)."""
-    named = os.environ.get("HORIZONKIT_DEM", "")
+    named = os.environ.get("HORIZONKIT_DEM", "").strip()
     if not named:
         return None, "no terrain was given"
-    if not all(Path(part).expanduser().exists() for part in named.split(os.pathsep)):
-        return None, "HORIZONKIT_DEM names no local files"
+    if any(part.strip().lower() in SERVICES for part in named.split(os.pathsep)):
+        return None, "HORIZONKIT_DEM needs a download; give it as dem= to allow that"
     # A DEM that held the sites but stopped at the shore would put open sea in place of Hoy.
     saved = saved_horizon(sites.MAES_HOWE)
     hoy = (saved.azimuth_deg >= _HOY_DEG[0]) & (saved.azimuth_deg <= _HOY_DEG[1])
@@ -94,13 +95,13 @@ def _look_for_terrain() -> tuple[terrain.Dem | None, str]:
         if np.isfinite(terrain.elevation(dem, lat, lon)).all():
             return dem, ""
     except (OSError, ValueError) as error:
-        return None, f"HORIZONKIT_DEM could not be used: {str(error).rstrip('.')}"
+        return None, f"the terrain could not be used: {str(error).rstrip('.')}"
     return None, "HORIZONKIT_DEM does not hold both Stenness and Hoy"
 
 
 def regenerate(dem: Any, folder: Path = FOLDER) -> None:
     """Write the shipped horizons again, with every setting at its default."""
     dem = terrain.open_dem(dem)
-    horizons = {name: compute_horizon(dem, site) for site, name in FILES.items()}
+    horizons = {name: compute_horizon(dem, site, warn=False) for site, name in FILES.items()}
     for name, found in horizons.items():
         found.save(folder / name)

@@ -14,3 +14,9 @@ ARTEGNA = Site(46.2415, 13.1528, 0, ground_m=267, name="St Martin, Artegna")
 
 WARD_HILL = {"Ward Hill": (58.90039, -3.34030)}  # its highest cell in OS Terrain 50
 CHAMBER_WINDOW_DEG = (217.0, 223.0)  # sunlight reaches Maes Howe's back wall (the paper, Sect. 7)
+# The paper says only "a range around E and W"; it names eastern azimuths from 64° to past 84°.
+ARTEGNA_EAST_DEG, ARTEGNA_WEST_DEG = (60.0, 100.0), (250.0, 290.0)
+
+# GMT, from the captions at https://maeshowe.co.uk/latest/latest1998/11jan1999.html
+PHOTOGRAPHED_ON = "1999-01-11"
+PHOTOGRAPHS = {"disappear": "15:19:06", "reappear": "15:25:40"}

@@ -133,16 +133,20 @@ def _difference(
         ax.fill_between(x, apart - reach, apart + reach, label=f"±{sigmas:g}σ", **look)
 
 
+def _plotted(ax: Axes) -> list[float]:
+    return [y for line in ax.lines for y in np.ravel(line.get_ydata())]
+
+
 def _finish(far: Axes, profile: Axes, residual: Axes, surveyed: bool) -> None:
-    km = np.concatenate([np.asarray(line.get_ydata()) for line in far.lines])
+    km = _plotted(far)
     low, high = np.nanmin([1, *km]), np.nanmax([10, *km])
     far.set(xlabel="", ylabel="Distance (km)", ylim=(low / 1.5, high * 1.5), yscale="log")
     far.yaxis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
     profile.set_xlabel("")
     style.legend(profile, "upper left", columns=3)
     # A very near skyline has bars of many degrees, which must not flatten the residuals.
-    reach = np.nanmax([0.1, *(abs(y) for line in residual.lines for y in line.get_ydata())])
-    residual.set_ylim(np.clip(residual.get_ylim(), -3 * reach, 3 * reach))
+    reach = np.nanmax([0.1, *np.abs(_plotted(residual))])
+    residual.set_ylim(*np.clip(residual.get_ylim(), -3 * reach, 3 * reach))
     residual.axhline(0, color=style.GREY, lw=0.6, zorder=0)
     residual.set_ylabel("Computed −\nmeasured (°)" if surveyed else "Difference (°)")
     if residual.get_legend_handles_labels()[1]:

@@ -66,7 +66,7 @@ def plot_map(
         raise ValueError("This horizon has no distances, so it cannot be mapped: use plot_horizon.")
     marks = {name: utm.km(*_lat_lon(place)) for name, place in (places or {}).items()}
     box = _box(np.column_stack([here, points, *marks.values()]), radius_km)
-    dem = None if dem is None else terrain.open_dem(dem)
+    dem = None if dem is None else _terrain_used(terrain.open_dem(dem), subject, site)
 
     ax = style.axes(ax, 5.6)
     if dem is not None:
@@ -94,6 +94,13 @@ def plot_map(
     return ax
 
 
+def _terrain_used(dem: terrain.Dem, subject: Horizon | LineOfSight, site: Site) -> terrain.Dem:
+    """The grids that the subject was computed from, so that a map downloads nothing more."""
+    stated = subject.provenance.max_distance_km if isinstance(subject, Horizon) else None
+    range_m = 1000 * (stated or float(np.nanmax(subject.distance_km)))
+    return terrain.MemoryDem(*dem.around(site.lat, site.lon, range_m), credit=dem.credit)
+
+
 def _lat_lon(place: Any) -> tuple[float, float]:
     site = place if isinstance(place, Site) else Site(*place)
     return site.lat, site.lon
@@ -110,7 +117,7 @@ def _box(points: Floats, radius_km: float | None) -> Floats:
 
 
 def _contours(ax: Axes, dem: terrain.Dem, utm: _Utm, box: Floats) -> None:
-    east, north = np.meshgrid(*(np.linspace(*side, MESH) for side in box))
+    east, north = np.meshgrid(*(np.linspace(low, high, MESH) for low, high in box))
     height = terrain.elevation(dem, *utm.lat_lon(east, north))
     missing = np.isnan(height)
     if missing.any():
@@ -119,7 +126,7 @@ def _contours(ax: Axes, dem: terrain.Dem, utm: _Utm, box: Floats) -> None:
         ax.fill([], [], label="No terrain data", **style.MISSING)
     if missing.all():
         return
-    low, high = np.nanmin(height), np.nanmax(height)
+    low, high = float(np.nanmin(height)), float(np.nanmax(height))
     low = 0 if -10 < low < 0 else low  # some DEMs hold the sea at low tide
     levels = np.array(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
     levels[levels == 0] = 0.01  # so that a sea at exactly zero stays white

@@ -51,7 +51,7 @@ def plot_geometry(theta_deg: float = 25, ax: Axes | None = None) -> Axes:
         ax.plot(*at, "o", color=style.INK, ms=3.5, gid=name)
         _mark(ax, name, at, offset)
     _angle(ax, "θ", centre, 90 - theta_deg, 90, 0.25, style.INK)
-    _angle(ax, "α", a, *sorted([0, alpha]), 0.3 * b[0], style.VERMILION)
+    _angle(ax, "α", a, min(0, alpha), max(0, alpha), 0.3 * b[0], style.VERMILION)
     _mark(ax, "$d$", (np.sin(theta / 2), np.cos(theta / 2)), (3, 6))
     ax.set(xlim=(-0.45, 1.45), ylim=(-0.12, 1.52), aspect="equal")
     ax.set_axis_off()

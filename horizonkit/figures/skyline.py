@@ -124,8 +124,9 @@ def draw_skyline(
             ax.add_collection(_ridge_lines(view), autolim=False)
     sigma = view.of(horizon.uncertainty_deg)
     if uncertainty and np.isfinite(sigma).any():
-        name = "" if drawn else "±1σ"
-        ax.fill_between(x, y - sigma, y + sigma, alpha=0.2, lw=0, label=name, gid="band", **line)
+        band: dict[str, Any] = {"color": colour, "alpha": 0.2, "lw": 0, "gid": "band"}
+        ax.fill_between(x, y, y + sigma, zorder=1.5, **band)  # behind the Sun, so as not to dull it
+        ax.fill_between(x, y - sigma, y, zorder=3.2, label="" if drawn else "±1σ", **band)
     _mark_doubts(ax, view)
     style.azimuth_axis(ax, view.start, view.stop)
     ax.set_ylabel("Altitude (°)")

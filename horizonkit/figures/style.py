@@ -1,5 +1,6 @@
 """What every figure shares: colours, axes, labels, the credit line, and saving."""
 
+import io
 import textwrap
 from collections.abc import Sequence
 from os import PathLike
@@ -15,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from ..checks import choice, numbers
+from ..formats.files import write_atomically
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, SKY, GREEN, PURPLE = "#0072B2", "#56B4E9", "#009E73", "#CC79A7"
@@ -69,7 +71,7 @@ def title(ax: Axes, text: str) -> None:
     ax.set_title(plain(text), loc="left", fontsize=SMALL + 2, wrap=True)
 
 
-def legend(ax: Axes, loc: str = "best", columns: int = 1) -> None:
+def legend(ax: Axes, loc: Any = "best", columns: int = 1) -> None:
     ax.legend(loc=loc, ncols=columns, fontsize=SMALL, framealpha=0.85, edgecolor="none")
 
 
@@ -80,7 +82,12 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
         return
     under = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
     place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
-    ax.legend(loc="upper center", ncols=columns, fontsize=SMALL, frameon=False, **place)
+    place |= {"columnspacing": 1.2, "handletextpad": 0.5}
+    room = ax.get_position(original=True).width * ax.figure.bbox.width
+    for count in range(columns, 0, -1):  # a legend wider than its axes would squeeze them
+        made = ax.legend(loc="upper center", ncols=count, fontsize=SMALL, frameon=False, **place)
+        if made.get_window_extent().width < 1.15 * room:
+            break
 
 
 def once(ax: Axes, label: str) -> str:
@@ -174,6 +181,8 @@ def save(figure: Any, path: str | PathLike[str], dpi: float = 300) -> Path:
     whole = getattr(np.ravel(figure)[0], "figure", None)
     if whole is None:
         raise ValueError("Give save what a figure function returned, and then the file's name.")
+    data, look = io.BytesIO(), {"bbox_inches": "tight", "facecolor": "white"}
     with matplotlib.rc_context({"pdf.fonttype": 42}):
-        whole.figure.savefig(path, dpi=dpi, bbox_inches="tight", facecolor="white")
+        whole.figure.savefig(data, format=path.suffix[1:].lower(), dpi=dpi, **look)
+    write_atomically(path, data.getvalue())
     return path

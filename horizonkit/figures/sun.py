@@ -1,5 +1,6 @@
 """The Sun's course over a skyline, to scale (Patat 2011, Figs. 4 and 5)."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from . import style
 from .skyline import Stretch, draw_skyline, skylines
 
 CLOSE_UP_DEG = 60.0  # in a wider view, discs two minutes apart would run together
+STEP_S = 6.0  # of the path; discs stand on its points, so `every_min` goes by tenths
 _COLOURS = (style.VERMILION, style.GREEN, style.PURPLE, style.INK)
 
 
@@ -26,6 +28,7 @@ def plot_sun_path(
     azimuth_range_deg: Any = None,
     every_min: float | None = None,
     window_deg: Any = None,
+    limb: str = "upper",
     refraction: str = "standard",
     timezone: Any = None,
 ) -> Axes:
@@ -35,8 +38,8 @@ def plot_sun_path(
 
     Parameters
     ----------
-    date, declination_deg, refraction, timezone
-        As for `sun_events`, whose upper-limb events are marked.
+    date, declination_deg, limb, refraction, timezone
+        As for `sun_events`, whose events are marked at the disc's centre.
     ax
         If it already holds a skyline, its frame is kept and this path is added to it.
     event, azimuth_range_deg
@@ -48,40 +51,46 @@ def plot_sun_path(
     """
     choice(event, "event", ("set", "rise", "day"))
     events = sky.sun_events(
-        horizon, date, declination_deg, refraction=refraction, timezone=timezone
+        horizon, date, declination_deg, limb=limb, refraction=refraction, timezone=timezone
     )
 
-    def positions(step_s: float) -> sky.Position:
-        air: dict[str, Any] = {"atmosphere": horizon.atmosphere, "refraction": refraction}
-        return sky.sun_path(horizon.observer, date, declination_deg, step_s=step_s, **air)
-
-    path = positions(20)
+    air: dict[str, Any] = {"atmosphere": horizon.atmosphere, "refraction": refraction}
+    path = sky.sun_path(horizon.observer, date, declination_deg, step_s=STEP_S, **air)
     added = ax is not None and bool(skylines(style.axes(ax, 0)))
     if azimuth_range_deg is None:
         azimuth_range_deg = ax.get_xlim() if ax and added else _frame(events, path, event)
     view = Stretch(horizon, azimuth_range_deg)
     close_up = view.stop - view.start <= CLOSE_UP_DEG
     every_min = (2 if close_up else 30) if every_min is None else every_min
-    every_min = number(every_min, "min", "every_min", 0.1, 720)
+    stride = round(60 * number(every_min, "min", "every_min", 0.1, 720) / STEP_S)
     window = None if window_deg is None else style.sector(window_deg, "window_deg")
 
     ax = style.axes(ax, 3.0)
     drawn = (np.asarray(line.get_ydata()) for line in skylines(ax))
     if not any(np.array_equal(y, view.altitude_deg, equal_nan=True) for y in drawn):
         draw_skyline(ax, view)
-    when = events.title.rpartition(horizon.observer.label)[2].strip().replace(" -", " −")
+    when = _when(horizon, date, declination_deg)
     _draw_paths(ax, path, when if added else "")
-    _draw_discs(ax, positions(60 * every_min), f"Sun every {every_min:g} min")
+    returns = _draw_returns(ax, path, events)
+    _draw_discs(ax, path, stride, returns[-1] if returns else 0)
     if window:
         _draw_window(ax, *window)
     if not added:
         _scale(ax, view, path, close_up)
-        style.title(ax, f"{horizon.observer.label}: the Sun {when}")
+        part = {"upper": "", "lower": "'s lower limb"}.get(limb, "'s centre")
+        style.title(ax, f"{horizon.observer.label}: the Sun{part} {when}")
         _label_events(ax, events, path, close_up)
     if not events or not events.complete:
         style.credit(ax, events.notes[0])
     style.legend_below(ax, columns=2 if added else 4)
     return ax
+
+
+def _when(horizon: Horizon, date: Any, declination_deg: Any) -> str:
+    if date is not None:
+        return f"on {sky.format_date(date, horizon.observer)}"
+    declination = number(declination_deg, "deg", "declination_deg", -90, 90)
+    return f"at declination {style.signed(declination, 2)}°"
 
 
 def _frame(events: sky.Events, path: sky.Position, event: str) -> tuple[float, float]:
@@ -126,9 +135,34 @@ def _draw_paths(ax: Axes, path: sky.Position, when: str) -> None:
         ax.plot(*broken, dashes, lw=0.9, label=label, gid=gid, scalex=False, scaley=False, **look)
 
 
-def _draw_discs(ax: Axes, sun: sky.Position, label: str) -> None:
-    """Filled behind the ground, and outlined before it, so that a hidden disc still shows."""
-    shown = np.flatnonzero(style.in_view(ax, sun.azimuth_deg, 1) & (abs(sun.altitude_deg) < 88))
+def _draw_returns(ax: Axes, path: sky.Position, events: sky.Events) -> list[int]:
+    """Thicken the path while the setting Sun is back in view; give the middle of each stretch."""
+    middles = []
+    for back, gone in pairwise(events):
+        if (
+            back.kind == "reappear"
+            and back.hour_angle_deg > 0
+            and style.in_view(ax, back.azimuth_deg)
+        ):
+            first, last = (round(each.seconds / STEP_S) for each in (back, gone))
+            x = np.unwrap(style.unwrap(path.azimuth_deg[first : last + 1], ax), period=360)
+            look: dict[str, Any] = {"color": style.ORANGE, "lw": 4, "zorder": 5.5, "gid": "return"}
+            y = path.apparent_altitude_deg[first : last + 1]
+            ax.plot(x, y, label=style.once(ax, "Back in view"), scaley=False, **look)
+            middles.append((first + last) // 2)
+    return middles
+
+
+def _draw_discs(ax: Axes, sun: sky.Position, stride: int, phase: int) -> None:
+    """Filled behind the ground, and outlined before it, so that a hidden disc still shows.
+
+    One disc stands on the point `phase`, so that a brief return does not fall between two.
+    """
+    label = f"Sun every {stride * STEP_S / 60:g} min"
+    shown = np.arange(phase % stride, sun.azimuth_deg.size - 1, stride)
+    shown = shown[
+        style.in_view(ax, sun.azimuth_deg[shown], 1) & (abs(sun.altitude_deg[shown]) < 88)
+    ]
     azimuth, altitude = sun.outline(shown)
     centre = sun.azimuth_deg[shown]
     azimuth = azimuth + (style.unwrap(centre, ax) - centre)[:, None]

@@ -23,7 +23,7 @@ PANELS = {"skyline": 1, "sun": 1, "map": 1, "bare map": 1, "sight": 2, "comparis
 
 @pytest.fixture(scope="module")
 def draw(island):
-    dem = MemoryDem(*island.grids(0, 0, 0), name=NAME, credit=CREDIT)
+    dem = MemoryDem(*island.grids(-33, 151, 25_000), name=NAME, credit=CREDIT)
     site = hk.Site(-33, 151, name=NAME)
     horizon = hk.compute_horizon(dem, site, step_deg=1, max_distance_km=25)
     sight = hk.line_of_sight(dem, site, 90, max_distance_km=25)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from figures_support import covers, credit, drawn, legend, xy
+from matplotlib.figure import Figure
 
 import horizonkit as hk
 from horizonkit.figures import plot_horizon, plot_sun_path
@@ -62,6 +63,9 @@ def test_the_sunsets_events_are_framed_marked_and_named(cairn, ax):
     plot_sun_path(cairn, "1999-01-11", ax=ax, window_deg=(217, 223))
     events = hk.sun_events(cairn, "1999-01-11")[1:]
     np.testing.assert_allclose(xy(ax, "events")[0], [event.azimuth_deg for event in events])
+    assert xy(ax, "return")[0, [0, -1]] == pytest.approx(xy(ax, "events")[0, 1:], abs=0.02)
+    middle = xy(ax, "events")[0, 1:].mean()
+    assert abs(discs(ax)[:, :, 0].mean(axis=1) - middle).min() < 0.03
     labels = [text.get_text() for text in ax.texts]
     for word, event in zip(("disappears", "reappears", "sets"), events, strict=True):
         assert any(label.startswith(f"{word} {event.clock}") for label in labels)
@@ -112,3 +116,18 @@ def test_bad_options_are_refused_by_name_before_anything_is_drawn(cairn, ax, bad
     with pytest.raises(ValueError, match=next(iter(bad))):
         plot_sun_path(cairn, declination_deg=0, ax=ax, **bad)
     assert not ax.lines
+
+
+def test_another_limb_is_marked_and_named(cairn, ax):
+    plot_sun_path(cairn, declination_deg=-23.44, ax=ax, limb="centre")
+    (azimuth,), (altitude,) = xy(ax, "events")
+    assert altitude == pytest.approx(cairn.altitude_at(azimuth), abs=0.002)
+    assert "the Sun's centre at" in ax.get_title("left")
+
+
+def test_in_one_journal_column_the_legend_and_labels_leave_room_for_the_plot(cairn):
+    figure = Figure((3.4, 3.2), layout="constrained")
+    ax = plot_sun_path(cairn, declination_deg=-21.9, ax=figure.subplots(), window_deg=(217, 223))
+    figure.draw_without_rendering()
+    assert ax.bbox.width > 0.7 * figure.bbox.width
+    assert all(figure.bbox.contains(*at) for at in ax.get_legend().get_window_extent().corners())

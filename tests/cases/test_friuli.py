@@ -1,0 +1,51 @@
+"""The real terrain is not at hand, so these cases are tried on made terrain like the paper's."""
+
+import numpy as np
+import pytest
+from support import made_dem, shared
+
+import horizonkit as hk
+from horizonkit import cases
+
+
+def ours(table):
+    return [claim.ours[0] for claim in table.claims]
+
+
+def test_offline_the_cases_say_what_they_need_and_claim_nothing(capsys):
+    assert cases.terrain_around(cases.AQUILEIA, "srtm", 160) is None
+    assert "N45E013" in capsys.readouterr().out
+    for table in (cases.aquileia_table(), cases.artegna_table()):
+        assert np.isnan(ours(table)).all()
+        assert "Unverified" in repr(table)
+
+
+def test_aquileia_on_made_alps():
+    def alps(metres, azimuth):
+        return 2600.0 * (abs(metres - 101_500) < 2000) + 3000.0 * (abs(metres - 141_500) < 2000)
+
+    dem = cases.terrain_around(cases.AQUILEIA, made_dem(alps, 45.767, 13.367, 160, 600), 160)
+    table = cases.aquileia_table(hk.line_of_sight(dem, cases.AQUILEIA, 339, max_distance_km=160))
+    assert ours(table) == pytest.approx([1.1, 100, 2600, 140, 3000], rel=0.02)
+    with pytest.raises(ValueError, match="339"):
+        cases.aquileia_table(hk.line_of_sight(dem, cases.AQUILEIA, 69, max_distance_km=160))
+
+
+def test_a_tile_without_the_alps_gives_no_figures_for_aquileia():
+    sight = hk.line_of_sight(shared("srtm/N45E013.tif"), cases.AQUILEIA, 339, max_distance_km=160)
+    table = cases.aquileia_table(sight)
+    assert np.isnan(ours(table)).all()
+    assert "must reach 150 km" in repr(table)
+
+
+def test_artegna_on_made_hills():
+    def hills(metres, azimuth):
+        east, west = (azimuth < 180) & (metres > 1900), (azimuth > 180) & (metres > 12_000)
+        return 267 + 480.0 * east + 640.0 * west
+
+    dem = made_dem(hills, 46.2415, 13.1528, 14, 40)
+    whole = hk.compute_horizon(dem, cases.ARTEGNA, step_deg=1, max_distance_km=13)
+    assert ours(cases.artegna_table(whole)) == pytest.approx([3, 12, 14, 1.9, 1.9, 1.9], rel=0.03)
+    for lacking in ({"azimuth_range_deg": (70, 280), "max_distance_km": 13}, {"warn": False}):
+        horizon = hk.compute_horizon(dem, cases.ARTEGNA, step_deg=1, **lacking)
+        assert np.isnan(ours(cases.artegna_table(horizon))).all()
