@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 NEAR_CELLS = 100  # the paper trusts 90 m cells from about 10 km on
 UNSEEN_RELIEF_M = 4000.0  # the paper's bound on how far terrain rises above most sites
+UNSEEN_ISLAND_M = 500.0  # DEMs leave out open sea on purpose, so there is less to fear
 KAPPA_SIGMA_DEG_PER_KM = 2.5 / 3600 / 12**0.5  # uniform over the paper's 1.5 to 4″/km
 
 
@@ -216,19 +217,19 @@ class Horizon:
     @property
     def uncovered(self) -> Flags:
         """Where the DEM lacks land that could stand above the skyline: a lower bound only."""
-        return self._could_show("void_from_m")
+        return self._could_show("void_from_m", UNSEEN_RELIEF_M)
 
     @property
     def assumed_sea(self) -> Flags:
-        """Where the DEM stops at sea level and what lies beyond was taken for open sea."""
-        return self._could_show("sea_from_m")
+        """Where open sea is assumed beyond the DEM's shore, and an island there would show."""
+        return self._could_show("sea_from_m", UNSEEN_ISLAND_M)
 
-    def _could_show(self, name: str) -> Flags:
+    def _could_show(self, name: str, relief_m: float) -> Flags:
         if self.crests is None:
             return np.zeros(self.azimuth_deg.shape, bool)
         gap_m = getattr(self.crests, name)
         radius = geometry.MEAN_RADIUS_M / (1 - self.atmosphere.refraction_coefficient)
-        highest = geometry.approximate_altitude_deg(gap_m, UNSEEN_RELIEF_M, 0.0, radius)
+        highest = geometry.approximate_altitude_deg(gap_m, relief_m, 0.0, radius)
         return np.isfinite(gap_m) & ~(highest <= self.altitude_deg)
 
     def notes(self) -> list[str]:

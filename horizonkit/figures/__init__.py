@@ -1,6 +1,7 @@
 """Figures fit for a journal. Each takes `ax=`, returns its axes and carries the data's credit."""
 
 from .comparison import plot_comparison
+from .landscape import plot_event_map, plot_trials
 from .maps import plot_map
 from .method import (
     plot_astronomical_refraction,
@@ -19,11 +20,13 @@ __all__ = [
     "plot_comparison",
     "plot_curvature",
     "plot_error_budget",
+    "plot_event_map",
     "plot_geometry",
     "plot_horizon",
     "plot_line_of_sight",
     "plot_map",
     "plot_sun_path",
     "plot_terrestrial_refraction",
+    "plot_trials",
     "save",
 ]
