@@ -30,7 +30,7 @@ _PUBLIC = {
     "landscape": ["event_map", "horizon_trials", "site_table"],
     "explorer": ["explore"],
 }
-_MODULES = {"cases", "figures", "geometry", *_PUBLIC}
+_MODULES = {"cases", "figures", "geometry", "lesson", *_PUBLIC}
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = ["__version__", *_HOME]
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from astropy.table import Table
 
 NEAR_CELLS = 100  # the paper trusts 90 m cells from about 10 km on
+SHARED_ERROR_CELLS = 10  # ground this near has much the same height error as the observer's
 UNSEEN_RELIEF_M = 4000.0  # the paper's bound on how far terrain rises above most sites
 UNSEEN_ISLAND_M = 500.0  # DEMs leave out open sea on purpose, so there is less to fear
 KAPPA_SIGMA_DEG_PER_KM = 2.5 / 3600 / 12**0.5  # uniform over the paper's 1.5 to 4″/km
@@ -195,7 +196,8 @@ class Horizon:
     def uncertainty_deg(self) -> Floats:
         """A fuller σ of altitude: the paper's, plus the observer's position and the weather.
 
-        A horizontal error slides a sloping skyline sideways and changes its distance.
+        A horizontal error slides a sloping skyline sideways and changes its distance. A nearer
+        ridge just under the skyline counts too, as far as its own σ reaches above it.
         """
         if self.site is None or self.crests is None:
             return self.sigma_altitude_deg
@@ -207,7 +209,13 @@ class Horizon:
         sideways = np.sqrt(np.mean(np.nan_to_num(sides) ** 2, axis=0))
         along = shift * np.sin(np.radians(2 * self.altitude_deg)) / 2
         weather = KAPPA_SIGMA_DEG_PER_KM * self.distance_km
-        return np.sqrt(self.sigma_altitude_deg**2 + sideways**2 + along**2 + weather**2)
+        crests = self.crests
+        sigma = geometry.sigma_altitude_deg(crests.distance_m, crests.sigma_z_m)
+        apart = crests.distance_m > SHARED_ERROR_CELLS * crests.cell_m
+        reach = self._crest_altitude_deg + sigma * apart
+        rival = _pick(reach, crests.highest(reach)) - self.altitude_deg
+        height = np.maximum(self.sigma_altitude_deg, rival)
+        return np.sqrt(height**2 + sideways**2 + along**2 + weather**2)
 
     @property
     def near(self) -> Flags:
