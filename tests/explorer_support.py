@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 import nbformat
 
-PATIENCE_S = 120  # only ever spent on a failure, or on a very busy machine
+PATIENCE_S = 90  # only ever spent on a failure, or on a very busy machine
 LAPTOP = {"width": 1366, "height": 768}
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 _LAB_SETTINGS = {
@@ -22,6 +22,15 @@ _LAB_SETTINGS = {
     "@jupyterlab/docmanager-extension/plugin": {"autosave": False},
     "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
 }
+_KERNEL_GUARD = """
+import socket
+
+def _loopback_only(host, *args, _look_up=socket.getaddrinfo, **kwargs):
+    assert host in (None, "", "localhost", "127.0.0.1", "::1"), f"A test tried to reach {host}."
+    return _look_up(host, *args, **kwargs)
+
+socket.getaddrinfo = _loopback_only
+"""
 
 
 def find_chromium():
@@ -36,7 +45,9 @@ def chromium():
     expect.set_options(timeout=PATIENCE_S * 1000)
     with sync_playwright() as playwright:
         no_lookups = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, no_lookups])
+        yield playwright.chromium.launch(
+            executable_path=find_chromium(), args=[*_QUIET, no_lookups]
+        )
 
 
 @contextmanager
@@ -67,22 +78,32 @@ def _free_port():
         return probe.getsockname()[1]
 
 
+def _listening_at(log):
+    """The address in a server's log, once it answers there: JupyterLab prints it too early."""
+    if found := re.search(r"http://127\.0\.0\.1:(\d+)/\S*", log):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", int(found[1]))) == 0 and found[0]
+
+
 @contextmanager
 def _server(folder, arguments, environment):
     """Runs `python -m …` with Jupyter folders of its own, and gives the address that it prints."""
     own = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     folders = {name: str(folder / name.lower()) for name in own}
     env = {**os.environ, **folders, "HORIZONKIT_OFFLINE": "1", **environment}
+    startup = folder / "ipythondir" / "profile_default" / "startup"
+    startup.mkdir(parents=True)
+    (startup / "guard.py").write_text(_KERNEL_GUARD)
     log = folder / "server.log"
     with log.open("wb") as output:
         command = [sys.executable, "-m", *arguments]
         process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + PATIENCE_S
-        while not (found := re.search(r"http://127\.0\.0\.1:\d+/\S*", log.read_text("utf-8"))):
+        while not (found := _listening_at(log.read_text("utf-8"))):
             assert process.poll() is None and time.monotonic() < deadline, log.read_text("utf-8")
             time.sleep(0.1)
-        yield found[0]
+        yield found
     finally:
         process.terminate()
         try:
@@ -123,12 +144,16 @@ def write_notebook(path, *sources):
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
 
 
-def run_notebook(page, address):
+def open_notebook(page, address):
     page.goto(address)
     page.wait_for_function(
         """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
             ?.status === "idle" && !document.querySelector("#jupyterlab-splash")"""
     )
+
+
+def run_notebook(page, address):
+    open_notebook(page, address)
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
 
 
@@ -140,7 +165,15 @@ class Screen:
         self.find = self.root.locator
         self.canvas, self.map = self.find(".hk-picture canvas"), self.find(".leaflet-container")
         self.find(".hk-panorama[data-revision]").wait_for()
-        self.find(".hk-site").wait_for()
+        self.find(".hk-site").wait_for(state="attached")
+
+    def settled(self, action):
+        """Does something, and waits until the panorama has drawn what came of it."""
+        panorama = self.find(".hk-panorama")
+        before = panorama.get_attribute("data-revision")
+        action()
+        self.find(f".hk-panorama:not([data-revision='{before}'])").wait_for()
+        self.find(".hk-progress").first.wait_for(state="detached")
 
     def tab(self, name):
         self.root.get_by_role("tab", name=name, exact=True).click()
@@ -177,3 +210,10 @@ class Screen:
         view, width = self.view, self.canvas.bounding_box()["width"]
         turn = (azimuth_deg - view["azimuth"] + 180) % 360 - 180
         return {"x": width * (0.5 + turn / view["span"]), "y": 100}
+
+    def click_map(self, right_px, down_px):
+        """Clicks this far from the middle of the map."""
+        box = self.map.bounding_box()
+        self.map.click(
+            position={"x": box["width"] / 2 + right_px, "y": box["height"] / 2 + down_px}
+        )

@@ -84,7 +84,7 @@ class Controls:
         self._edit, self._retrace = edit, retrace
         self._written: dict[widgets.Widget, Any] = {}
         self.pages = {
-            "Sun and air": [*self._day_rows(), *self._air_rows()],
+            "Sun & air": [*self._day_rows(), *self._air_rows()],
             "Show": self._sky_rows(),
             "Observer": self._observer_rows(),
         }

@@ -42,19 +42,19 @@ class EventMapPanel:
         self.size = widgets.BoundedFloatText(
             4, min=0.2, max=40, description="Size (km)", tooltip=tip
         )
-        counts = [(f"{n} × {n}", n) for n in (25, 50, 100)]
+        counts = [(f"{n} × {n}", n) for n in (10, 25, 50, 100)]
         self.cells = widgets.Dropdown(description="Observers", options=counts, value=50)
         layers = zip(("Return of the Sun", "Azimuth", "Time"), _LAYERS, strict=True)
         self.layer = widgets.Dropdown(description="Colour by", options=list(layers))
         self.layer.observe(lambda _: self._draw(), "value")
         start = button("Compute", "Map this day's event around the site", self.compute)
         start.button_style = "primary"
-        self._save = button("GeoTIFF", "Download every layer of the map", self._download)
-        self._save.disabled = True
+        self.save = button("GeoTIFF", "Download every layer of the map", self._download)
+        self.save.disabled = True
         clear = button("Clear", "Stop, or take the map away", lambda: self.show(None))
         self.text = hint(_ABOUT)
         choices = self.event, self.size, self.cells, self.layer
-        self.page = [*choices, styled(row(start, self._save, clear), "hk-apart"), self.text]
+        self.page = [*choices, styled(row(start, self.save, clear), "hk-apart"), self.text]
 
     def compute(self) -> None:
         explorer, scene = self._explorer, self._explorer.scene
@@ -81,7 +81,7 @@ class EventMapPanel:
             raise ValueError(f"Give what hk.event_map returns, not a {type(result).__name__}.")
         with self._explorer.lock:
             self._lane.cancel()
-            self.result, self._save.disabled = result, result is None
+            self.result, self.save.disabled = result, result is None
             self.text.value = _summary(result) if result else _ABOUT
             if result:
                 self._map.fit_frame(self._frame(result))

@@ -1,9 +1,10 @@
 """Slow work off the thread that answers the browser, where only the newest request counts."""
 
-import asyncio
 import threading
 from collections.abc import Callable
 from typing import Any
+
+from IPython import get_ipython
 
 from ..checks import Progress
 from .status import Status
@@ -40,7 +41,7 @@ class Lane:
     ) -> None:
         """Call `done(work(progress))`, unless another job is started first.
 
-        A script has no browser to keep answering, so there the work is done before returning.
+        For a script or a cell, which will want the result next, it is done before returning.
         """
 
         def progress(what: str, count: float, total: float) -> None:
@@ -74,7 +75,7 @@ class Lane:
             self.cancel()
             self._job = job
             self._status.working(self, self._doing)
-            if _interactive():
+            if _answering_browser():
                 job.start()
             else:
                 run()
@@ -100,10 +101,9 @@ def _unheard(what: str, count: float, total: float) -> None:
     """Progress of work done in place, whose own threads would wait for the caller's lock."""
 
 
-def _interactive() -> bool:
-    """Whether this is a kernel's thread, or a job that one started."""
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return isinstance(threading.current_thread(), threading.Timer)
-    return True
+def _answering_browser() -> bool:
+    """Whether this is the kernel handling a widget's message, or a job that came of one."""
+    kernel: Any = getattr(get_ipython(), "kernel", None)
+    header = kernel.get_parent().get("header", {}) if hasattr(kernel, "get_parent") else {}
+    in_job = isinstance(threading.current_thread(), threading.Timer)
+    return in_job or header.get("msg_type") == "comm_msg"

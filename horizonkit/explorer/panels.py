@@ -28,6 +28,7 @@ class Results:
     def __init__(self, explorer: "Explorer") -> None:
         self._explorer = explorer
         self._writing, self._saving = explorer.lane(), explorer.lane("Making the file")
+        self._year: object = None  # what the Year page was last worked out for
         self.pages = {name: widgets.HTML() for name in ("Day", "Year", "Sight line", "Python")}
         files = [
             button(words, f"Download as {words}", partial(self._save, kind))
@@ -56,12 +57,13 @@ class Results:
         explorer = self._explorer
         with explorer.lock:
             scene, name = explorer.scene, self.tabs.titles[self.tabs.selected_index or 0]
-            self._writing.cancel()
             self.reframed()
             if name == "Sight line":
                 self.pages[name].value = sight_page(scene, explorer.panorama.selected)
-            elif name == "Year":
-                page = self.pages[name]
+            elif name == "Year" and self._year != (
+                year := (scene.horizon, scene.year, scene.optics)
+            ):
+                self._year, page = year, self.pages[name]
                 page.value = notes(["Searching the year…"])
                 show = partial(setattr, page, "value")
                 self._writing.start(lambda _: results.year_page(scene), show, _SETTLE_S)

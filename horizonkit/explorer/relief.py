@@ -106,8 +106,11 @@ def crest_picture(horizon: Horizon, frame: Frame) -> Image.Image:
     places = destination(site.lat, site.lon, horizon.azimuth_deg[crests.ray], crests.distance_m)
     x, y = frame.pixels(*places)
     share = np.sqrt((crests.height_m - crests.height_m.min()) / max(np.ptp(crests.height_m), 1))
-    colours = LinearSegmentedColormap.from_list("", ["#a9bf9a", "#5e4630"])(share, bytes=True)
+    colours = LinearSegmentedColormap.from_list("", ["#93ad80", "#5e4630"])(share, bytes=True)
     pen = ImageDraw.Draw(image)
+    skyline = np.transpose(frame.pixels(horizon.lat, horizon.lon))
+    if horizon.joined.all() and np.isfinite(skyline).all():
+        pen.polygon(skyline.clip(-1e5, 1e5).ravel().tolist(), "#f3f3e4")
     inside = (x > 0) & (x < image.width) & (y > 0) & (y < image.height)
     for i in np.flatnonzero(inside):
         pen.ellipse((x[i] - 1.5, y[i] - 1.5, x[i] + 1.5, y[i] + 1.5), tuple(colours[i]))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import sky
+from ..horizon import Horizon
 from ..survey import compare_survey
 from .markup import Markup, degrees, duration, join, notes, table, tag
 from .panorama import EVENT_NAMES
@@ -57,7 +58,10 @@ class _Doubts:
         return [join(*lines)] if self._numbers else []
 
 
-def events_table(events: sky.Events, body: str) -> Markup:
+def events_table(events: sky.Events, body: str, horizon: Horizon) -> Markup:
+    said = [note for note in events.notes if note not in horizon.notes()]
+    if not events:
+        return join(tag("p.hk-finding", *said[:1]), notes(said[1:]))
     doubts = _Doubts()
     rows = [
         (
@@ -70,7 +74,7 @@ def events_table(events: sky.Events, body: str) -> Markup:
     ]
     altitude = tag("abbr", "Altitude", title="Of the disc's centre, with refraction")
     head = body, "Time", "Azimuth", altitude
-    return join(table(head, rows), notes([*doubts.footnotes(), *events.notes]))
+    return join(table(head, rows), notes([*doubts.footnotes(), *said]))
 
 
 def _returns(events: sky.Events) -> Markup:
@@ -79,17 +83,18 @@ def _returns(events: sky.Events) -> Markup:
     if not back:
         return join()
     away, stay = np.diff([event.seconds for event in events[back[-1] - 1 : back[-1] + 2]])
-    words = f"Hidden for {duration(away)}, then back for {duration(stay)}."
+    words = f"Hidden {duration(away)}, then back {duration(stay)}"
     return tag(
         "p.hk-finding", f"{len(back)} returns. The last: {words.lower()}" if back[1:] else words
     )
 
 
 def day_page(scene: Scene) -> Markup:
-    parts = [tag("h4", day_name(scene)), _returns(scene.events), events_table(scene.events, "Sun")]
+    horizon = scene.horizon
+    parts = [_returns(scene.events), events_table(scene.events, "Sun", horizon)]
     if scene.has_moon:
-        parts.append(events_table(scene.events_over(scene.horizon, sky.moon_events), "Moon"))
-    return join(*parts, notes(scene.horizon.notes()))
+        parts.append(events_table(scene.events_over(horizon, sky.moon_events), "Moon", horizon))
+    return join(tag("h4", day_name(scene)), *parts, notes(horizon.notes()))
 
 
 def year_page(scene: Scene) -> Markup:
@@ -134,9 +139,9 @@ def compare_page(scene: Scene) -> Markup:
         words = (
             f"{pinned.observer.label}: eye {pinned.observer.eye_height_m:g} m, "
             f"{air.pressure_hpa:.0f} hPa, {air.temperature_c:.1f} °C, "
-            f"{air.gradient_k_per_km:.1f} K/km"
+            f"{air.gradient_k_per_km:.1f} K/km".replace("-", "−")
         )
-        parts += [tag("p", words), events_table(scene.events_over(pinned), "Pinned")]
+        parts += [tag("p", words), events_table(scene.events_over(pinned), "Pinned", pinned)]
     if scene.survey:
         try:
             found = compare_survey(scene.horizon, scene.survey)

@@ -33,13 +33,17 @@ def sight_page(scene: Scene, azimuth_deg: float | None) -> Markup:
         seen_from = horizon.azimuth_deg, scene.site, horizon.atmosphere, horizon.provenance.earth
         altitude_deg = horizon.crests.altitude_deg(*seen_from)[on_ray]
         said = ["A saved horizon keeps only its ridge crests."]
-    heading = (
-        f"Azimuth {azimuth_deg:.1f}°: {degrees(horizon.altitude_deg[i])} "
-        f"at {far_km:.2f} km, {horizon.height_m[i]:z.0f} m high"
-    )
+    heading = f"Azimuth {azimuth_deg:.1f}°: {degrees(horizon.altitude_deg[i])} at {far_km:.2f} km"
     top = int(np.nanargmax(altitude_deg))
     panels = (
-        _panel(km, height_m, top, 16, "Height (m)", bool(scene.terrain)),
+        _panel(
+            km,
+            height_m,
+            top,
+            16,
+            f"Height (m): skyline at {horizon.height_m[i]:z.0f}",
+            bool(scene.terrain),
+        ),
         _panel(km, altitude_deg, top, 102, "Apparent altitude (°)", bool(scene.terrain)),
     )
     box = f"0 0 {_WIDTH} {_HEIGHT}"

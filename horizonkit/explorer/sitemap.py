@@ -86,7 +86,7 @@ class SiteMap:
         self.key = widgets.HTML(tag("div.hk-map-key", *swatches))
         self.legend = widgets.HTML()
         self.map.add(leaflet.AttributionControl(position="bottomright", prefix=""))
-        self.map.add(leaflet.ScaleControl(position="bottomleft", imperial=False))
+        self.map.add(leaflet.ScaleControl(position="bottomright", imperial=False))
         corner: list[widgets.Widget] = [self.key, self.legend]
         if not offline():
             self.base = widgets.Dropdown(options=list(_BASE_MAPS), tooltip="Base map")

@@ -1,6 +1,7 @@
 """The one place where the explorer says what it is doing, or what went wrong."""
 
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,7 +36,9 @@ class Status:
             logging.getLogger("horizonkit").error("The explorer failed", exc_info=error)
             sentence = f"That failed unexpectedly ({type(error).__name__}: {error})."
         self.error = f"{sentence} {advice}".strip()
-        self.text.value = tag("div.hk-error", self.error, role="alert")
+        pieces = re.split(r"(?<=\()([^()]{120,})(?=\))", self.error)  # such as a list of tiles
+        folded = (tag("abbr", "details", title=p) if i % 2 else p for i, p in enumerate(pieces))
+        self.text.value = tag("div.hk-error", *folded, role="alert")
 
     def working(self, who: object, what: str = "", done: float = 0, total: float = 0) -> None:
         """Show one worker's progress; with no words, take it away."""

@@ -56,7 +56,7 @@ class Tracer:
     def first_site(self) -> Site:
         """Maes Howe, unless the user's own files are of somewhere else."""
         centre = None if self.holds(cases.MAES_HOWE) else self.dem.centre()
-        return cases.MAES_HOWE if centre is None else Site(*np.round(centre, 6))
+        return cases.MAES_HOWE if centre is None else Site(*np.round(centre, 5))
 
     def saved(self, site: Site) -> Horizon | None:
         """The site's shipped horizon, if it has one and the user's files cannot give it afresh."""

@@ -190,13 +190,15 @@ class Explorer(widgets.VBox):
     def _selected(self, change: Any) -> None:
         with self.lock:
             self.site_map.select(self.scene.horizon, change.new)
-            self.results.open("Sight line")
+            self.results.open("Day" if change.new is None else "Sight line")
 
     # Changing the site
 
     def _clicked(self, lat: float, lon: float) -> None:
-        def site() -> Site:
-            return Site(round(lat, 6), round(lon, 6), self.controls.eye_height.value)
+        def site() -> Site:  # to a metre, so that the heading gives the very site
+            return Site(
+                round(lat, 5), round((lon + 180) % 360 - 180, 5), self.controls.eye_height.value
+            )
 
         self._set_out(site, fit=False)
 

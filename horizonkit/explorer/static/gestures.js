@@ -47,6 +47,7 @@ export function listen(canvas, panorama) {
       "+": () => panorama.zoom(1 / 1.5),
       "=": () => panorama.zoom(1 / 1.5),
       "-": () => panorama.zoom(1.5),
+      Escape: () => panorama.tell({ selected: null }),
       Enter: () => panorama.select(middle),
       " ": () => panorama.timeline.toggle(),
     }[event.key];

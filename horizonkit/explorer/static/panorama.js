@@ -176,7 +176,8 @@ export class Panorama {
 
   /** The words and the key around the picture. */
   label(scale) {
-    const { terrain, pointer, frame, sky } = this.state;
+    const { terrain, frame, sky } = this.state;
+    const pointer = this.state.pointer ?? this.state.selected;
     const find = (selector) => this.root.querySelector(selector);
     find(".hk-readout").textContent = pointer === null ? HINT : describe(terrain, pointer);
     find(".hk-readout").classList.toggle("hk-muted", pointer === null);

@@ -6,7 +6,7 @@ const [NEAR_KM, FAR_KM] = [0.3, 100]; // the ends of the colour ramp; the legend
 const SAME_RIDGE = 0.2; // crests of neighbouring azimuths this close in log distance are joined
 const SHADES = 256;
 const SHADES_PER_SLOPE = 60; // how fast land darkens below its crest; a matter of looks
-const SPREAD = 0.8;
+const [SPREAD, RIM] = [0.8, 6];
 const UNKNOWN_KM = 5; // an imported skyline has no distances
 
 /** The ramp through CSS colours, as one packed pixel per shade. */
@@ -93,8 +93,9 @@ export function paintTerrain(canvas, terrain, scale, ramp) {
       const above = shades[up];
       const beside = Math.min(shades[column ? up - 1 : up], shades[column < width - 1 ? up + 1 : up]);
       const flowing = beside < above ? above + SPREAD * (beside - above) : above;
+      const rim = clamp(RIM * (flowing - shades[at] - 1), 0, 36); // light on a ridge in front
       if (flowing < shades[at] && flowing < SHADES - 1) shades[at] = Math.max(0, flowing - fall);
-      pixels[at] = ramp[shades[at] | 0];
+      pixels[at] = ramp[Math.min(SHADES - 1, shades[at] + (flowing < SHADES - 1) * rim) | 0];
     }
   }
   canvas.getContext("2d").putImageData(image, 0, 0);

@@ -1,0 +1,100 @@
+"""How quickly the explorer answers in Chromium: from the user's key or click to the new picture.
+
+`python benchmarks/explorer.py --screenshots` redraws docs/images/explorer*.png instead.
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from timing import DATA, ROOT, Rows, show
+
+sys.path.insert(0, str(ROOT / "tests"))
+
+import explorer_support as support
+
+ORKNEY = str(DATA / "terrain50" / "orkney")
+REPEATS = 15
+_STOPWATCH = """(panorama) => {
+  window.laps = [];
+  let start;
+  for (const name of ["keydown", "mouseup"]) {
+    window.addEventListener(name, (event) => (start = event.timeStamp), true);
+  }
+  let revision = panorama.dataset.revision;
+  new MutationObserver(() => {
+    if (panorama.dataset.revision !== revision) laps.push(performance.now() - start);
+    revision = panorama.dataset.revision;
+  }).observe(panorama, { attributeFilter: ["data-revision"] });
+}"""
+
+
+@contextmanager
+def _screen(host: str, *options: str, **page_options: Any) -> Iterator[support.Screen]:
+    with (
+        tempfile.TemporaryDirectory() as name,
+        support.chromium() as browser,
+        support.guarded_page(browser, **page_options) as page,
+    ):
+        folder = Path(name)
+        if host == "Voilà":
+            with support.app_server(folder, *options, HORIZONKIT_DEM=ORKNEY) as address:
+                page.goto(address)
+                yield support.Screen(page)
+        else:
+            support.write_notebook(folder / "one.ipynb", "import horizonkit as hk\nhk.explore()")
+            with support.lab_server(folder, HORIZONKIT_DEM=ORKNEY) as address:
+                support.run_notebook(page, address("one.ipynb"))
+                yield support.Screen(page)
+
+
+def _median_ms(screen: support.Screen, act: Any) -> str:
+    screen.page.evaluate("laps.length = 0")
+    for count in range(1, REPEATS + 1):
+        screen.page.wait_for_timeout(500)  # a person's pause, in which the map catches up
+        act(count)
+        screen.page.wait_for_function(f"laps.length >= {count}")
+    return f"{median(screen.page.evaluate('laps')):.0f} ms"
+
+
+def _rows(host: str, screen: support.Screen) -> Iterator[tuple[str, str, str]]:
+    screen.find(".hk-panorama").evaluate(_STOPWATCH)
+    for name in ("Pressure", "Day of year"):
+        screen.slider(name).get_by_role("slider").focus()
+        took = _median_ms(screen, lambda _: screen.page.keyboard.press("ArrowRight"))
+        yield f"{name} slider to redrawn panorama, {host}", took, "under 100 ms"
+    took = _median_ms(screen, lambda count: screen.click_map((-1) ** count * 20, -20 - count))
+    yield f"Click on loaded terrain to redrawn panorama, {host}", took, "under 300 ms"
+
+
+def measure() -> Rows:
+    rows: Rows = []
+    for host in ("JupyterLab", "Voilà"):
+        with _screen(host) as screen:
+            rows += _rows(host, screen)
+    return rows
+
+
+def screenshots() -> None:
+    images = ROOT / "docs" / "images"
+    with _screen("Voilà", "--theme", "dark", device_scale_factor=1.25) as screen:
+        screen.find(".leaflet-relief-pane img").wait_for()
+        screen.page.wait_for_timeout(2000)
+        screen.page.screenshot(path=images / "explorer.png")
+    with _screen("Voilà", viewport={"width": 1680, "height": 1000}) as screen:
+        screen.tab("Show")
+        screen.root.get_by_label("Solstices").check()
+        screen.tab("Event map")
+        screen.press("Compute")
+        screen.find(".hk-legend").wait_for()
+        screen.canvas.click(position=screen.at(219))
+        screen.page.wait_for_timeout(2000)
+        screen.page.screenshot(path=images / "explorer-event-map.png")
+
+
+if __name__ == "__main__":
+    screenshots() if "--screenshots" in sys.argv else show(measure())
