@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -31,6 +32,7 @@ _LINKS = (  # a dropped pin comes before the middle of the view
     rf"(?:^geo:|/@){_PAIR}",
     r"#map=[\d.]+/(?P<lat>-?[\d.]+)/(?P<lon>-?[\d.]+)",
 )
+_LABELS = dict.fromkeys(["lat:", *"NS"], "lat") | dict.fromkeys(["lon:", "lng:", *"EW"], "lon")
 _EXAMPLES = "58.9966, -3.1882 or 58°59′48″N 3°11′18″W"
 
 
@@ -43,7 +45,7 @@ def tidy(text: str) -> str:
 
 def parse_angle(text: str) -> float:
     """Degrees from "-1.5", "1,5°", "1°30′", "1 30 00", "1:30:00" or "1d30m00s"."""
-    plain = _with_marks(text)
+    plain = text if _DECIMAL.fullmatch(text) else _with_marks(text)
     if _DECIMAL.fullmatch(plain):
         return float(plain.replace(",", "."))
     match = _SEXAGESIMAL.fullmatch(re.sub(r"""^([+-]?)(?=[\d.,]+ ?')""", r"\g<1>0°", plain))
@@ -89,10 +91,16 @@ def parse_number(text: str, decimal: str = "") -> float:
     return float(plain.replace(",", "."))
 
 
-def decimal_mark(text: str) -> str:
-    """The decimal mark that this number proves its writer uses, or ""."""
-    match = re.fullmatch(r"[+-]?\d+([.,])\d+°?", text)
-    return match[1] if match and not _GROUPED.fullmatch(text) else ""
+def decimal_mark(texts: Iterable[str]) -> str:
+    """The decimal mark that these numbers prove their writer uses, or ""."""
+    proven = set()
+    for text in texts:
+        grouped = _GROUPED.fullmatch(text)
+        if not grouped and (plain := re.fullmatch(r"[+-]?\d+([.,])\d+°?", text)):
+            proven.add(plain[1])
+        elif grouped and grouped[2] in ".," and not _DECIMAL.fullmatch(text):
+            proven.add(".,"[grouped[2] == "."])
+    return proven.pop() if len(proven) == 1 else ""
 
 
 def parse_coordinate(text: str, axis: str) -> float:
@@ -175,14 +183,13 @@ def _degrees(text: str) -> tuple[float, float]:
 def _ordered(first: str, second: str) -> tuple[float, float]:
     values, axes = [], []
     for half in (first, second):
-        label, rest = re.fullmatch(r"(?i)(?:(lat|lon|lng):)?(.*)", half).groups()  # type: ignore[union-attr]
-        value, letter = _coordinate(rest)
-        said = {label.lower() == "lat"} if label else set()
+        label = _LABELS.get(half[:4].lower(), "")
+        value, letter = _coordinate(half[4:] if label else half)
         values.append(value)
-        axes.append(said | ({letter in "NS"} if letter else set()))
-    if axes == [{False}, {True}]:
+        axes.append({label, _LABELS.get(letter, "")} - {""})
+    if axes == [{"lon"}, {"lat"}]:
         return values[1], values[0]
-    if False in axes[0] or True in axes[1]:
+    if "lon" in axes[0] or "lat" in axes[1]:
         raise ValueError("That is not one latitude and one longitude.")
     return values[0], values[1]
 
@@ -191,8 +198,9 @@ def _metres(text: str) -> tuple[float, float]:
     readings = set()
     for halves in _splits(re.sub(r"(?<=\d) ?m(?![a-z])", "", text)):
         found = [re.fullmatch(r"([ENXY]?)[:= ]*(.*?) ?([EN]?)", half.upper()) for half in halves]
+        texts = [match[2] for match in found if match]
         with suppress(ValueError):
-            x, y = (parse_number(match[2]) for match in found if match)
+            x, y = (parse_number(text, decimal_mark(texts)) for text in texts)
             axes = "".join(match[1] + match[3] for match in found if match)
             if axes in ("", "EN", "XY", "NE", "YX"):
                 readings.add((y, x) if axes in ("NE", "YX") else (x, y))
@@ -227,8 +235,8 @@ def _transformer(crs: Any) -> Any:
 def to_wgs84(easting: float, northing: float, crs: Any) -> tuple[float, float]:
     """(lat, lon) of a point given in a CRS's own units, refused far outside that CRS's region."""
     crs, pair = read_crs(crs), f"{easting:.10g}, {northing:.10g}"
-    if crs.is_projected and max(abs(easting), abs(northing)) <= 360:
-        raise ValueError(f"{pair} looks like degrees, not {crs.name}: leave the CRS out.")
+    if crs.is_projected and max(abs(easting), abs(northing)) < 1000:
+        raise ValueError(f"{pair} looks like degrees or km: leave the CRS out, or give metres.")
     lon, lat = _transformer(crs).transform(easting, northing)
     west, south, east, north = crs.area_of_use.bounds if crs.area_of_use else (-180, -90, 180, 90)
     width = east - west + (360 if east < west else 0)

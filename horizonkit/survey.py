@@ -1,4 +1,4 @@
-"""A measured skyline against a computed one: the validation of Patat (2011), Sect. 5."""
+"""A measured skyline against a computed one: the validation of Patat (2011), Sect. 6."""
 
 import warnings
 from collections.abc import Sequence
@@ -167,7 +167,7 @@ def _fit_offset(
 
     coarse = np.linspace(-limit, limit, round(40 * limit) + 1)
     costs = np.array([variance(offset) for offset in coarse])
-    fine = coarse[costs.argmin()] + np.linspace(-0.1, 0.1, 201)
+    fine = coarse[costs.argmin()] + np.linspace(-0.5, 0.5, 501)
     offsets, costs = np.append(coarse, fine), np.append(costs, [variance(o) for o in fine])
     best, least = float(offsets[costs.argmin()]), costs.min()
     # Every offset within Δχ² = 4 of the best, rival minima too, spans ±2σ.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .files import MAX_OWN_BYTES, check_size, open_zip
+from .files import MAX_BYTES, check_size, open_zip
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 # A value with its unit, minutes, seconds and hemisphere; else words up to the next number.
@@ -18,7 +18,7 @@ _SPACED = re.compile(
     |\S+(?:\ [°º])?(?:\ [\d.,]+(?:['′’"″”]+))*(?:\ [NSEW](?!\S))?""",
     re.VERBOSE,
 )
-csv.field_size_limit(max(csv.field_size_limit(), MAX_OWN_BYTES))  # one azimuth's crests are a cell
+csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # one azimuth's crests are a cell
 
 
 class Row(NamedTuple):
@@ -35,7 +35,7 @@ class Row(NamedTuple):
 def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
     for number, values in numbered:
         cells = [_cell(value) for value in values]
-        if any(cell != "" for cell in cells):
+        if cells.count("") < len(cells):
             yield Row(number, cells)
 
 
@@ -43,7 +43,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, bytes):
         value = value.decode(errors="replace")
     if isinstance(value, str):
-        return value.strip().strip("\u200b")
+        return value.replace("\xa0", " ").strip().strip("\u200b")
     if getattr(value, "unit", None) is not None or isinstance(value, list | tuple | np.ndarray):
         if value is np.ma.masked:
             return ""
@@ -67,6 +67,10 @@ def _records(lines: Iterable[str], delimiter: str, name: str) -> Iterator[tuple[
         # A ditto mark or an unclosed quote would swallow the rows below it without a trace.
         if reader.line_num > number and any(_holds_rows(cell, delimiter) for cell in cells):
             raise ValueError(f"{name}, row {number}: a quotation mark is not closed; remove it.")
+        if len(cells) == 1 and cells[0].count(delimiter) > 1 and "\n" not in cells[0]:
+            cells = next(
+                csv.reader(cells, delimiter=delimiter)
+            )  # a row that Excel kept in one cell
         yield number, cells
         number = reader.line_num + 1
 
@@ -75,13 +79,12 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
     return bool(re.search(rf"\n.*\d[°'\"]? ?{re.escape(delimiter)} ?[-+]?\d", cell))
 
 
-def spaced(line: str, width: int | None = None) -> list[str]:
+def spaced(line: str, width: int) -> list[str]:
     """The cells of a line set out with spaces: split at wide gaps if that gives `width` cells."""
-    for cells in (re.split(r"\s{2,}|\t", line), _SPACED.findall(line), line.split()):
-        if len(cells) == width:
-            break
-    else:
-        cells = _SPACED.findall(line)
+    wide, narrow = re.split(r"\s{2,}|\t", line), _SPACED.findall(line)
+    cells = next((way for way in (wide, narrow, line.split()) if len(way) == width), narrow)
+    if 1 < len(wide) < width and any(re.fullmatch(r"-?\d+( \d\d)+[.,]?\d*", cell) for cell in wide):
+        cells = wide if len(narrow) > width else [line]  # is "216 30" one angle, or two cells?
     return [cell[1:-1] if re.fullmatch('".*"', cell) else cell for cell in cells]
 
 

@@ -13,13 +13,14 @@ from ..horizon import Horizon
 from .cells import Row, spaced
 from .headings import DEGREES_PER, METRES_PER, UNITS, Quantity, read_heading
 from .skyline import checked_point, imported, steps_deg, warn, wrapped
-from .tables import Layout, Source, Table, is_comment
+from .source import Source, is_comment
+from .tables import Layout, Table
 
 _AZIMUTH = "(az|azi|azm|azim|a[zc]imuth?e?s?|bearings?|peilung)"
 AZIMUTH = Quantity(
     DEGREES_PER,
     (
-        f"true {_AZIMUTH}|{_AZIMUTH} true",
+        f"true {_AZIMUTH}|{_AZIMUTH} (true|t|n)",
         _AZIMUTH,
         "hz|horizontal|direction|heading|richtung",
         f"(magnetic|mag|compass|grid) {_AZIMUTH}|{_AZIMUTH} (magnetic|mag|compass|grid)",
@@ -32,13 +33,18 @@ _QUANTITIES = {
         (
             "alt|altitudes?|altitud|altura|altezza|hauteur|hoe?he|hoe?henwinkel|el|elev|elevation"
             "|elevazione|elevacion|inclination",
-            "vertical|vert|v|va|height|h|horizon|skyline",
+            "vertical|vert|v|va|height|h|(horizon|skyline)( angle)?",
+            "angle",
         ),
     ),
     "zenith": Quantity(DEGREES_PER, (r"zd|za|zenith?(al)?( ?(dist\w*|winkel))?|v zenith", "z")),
     "distance": Quantity(METRES_PER, ("dist|distance|range|distanza|distancia|entfernung",)),
+    "unit": Quantity({}, ("units?",)),
+    "site": Quantity({}, ("site",)),
 }
-_DECLARED = re.compile(r"(?:\bin |units?\W+|angles?\W+|[(\[])(gons?|grad\w*|rad|radians)\b")
+_DECLARED = re.compile(
+    r"\b(gons?|grads|gradians?|radians|degrees)\b|(?:\bin |units?\W+|[(\[])(g?rad|deg)\b"
+)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d")
 _REPEAT_DEG = 0.5  # readings of one point agree better than this
 
@@ -57,7 +63,7 @@ def read(
     if "zenith" in layout.chosen or (zenith and "zenith" in table.columns):
         upward = "zenith"
     units = _units(table, ("azimuth", upward), angle_unit)
-    from_zenith = zenith or upward == "zenith"
+    from_zenith = upward == "zenith" or (_titled_zenith(table) if zenith is None else zenith)
     has_distance = "distance" in table.columns and table.heading("distance").unit
 
     def point(row: Row) -> tuple[float, float, float]:
@@ -81,28 +87,39 @@ def read(
 
 def _headless(source: Source, layout: Layout) -> Table:
     """Two columns of numbers with no header are azimuth and altitude."""
-    for name, found in source.readings() if not layout.chosen else ():
-        aligned, rows = bool(source.text) and name == " ", list(found)
-        if aligned:
-            rows = [Row(row.number, spaced(row.text, 2)) for row in rows]
-        start = next((i for i, row in enumerate(rows) if _numeric(row.cells[0])), len(rows))
-        above, data = rows[:start], [row for row in rows[start:] if not is_comment(row)]
-        if not data or [*map(_numeric, [*data[0].cells, "", ""][:3])] != [True, True, False]:
-            continue
-        if name == "," and any(re.fullmatch(r"\d+ +-?\d+", cell) for cell in data[0].cells):
-            continue  # "10,5 2" has a decimal comma
-        title = "\n".join(row.text for row in above)
-        words = [read_heading(word) for word in title.split()]
-        headed = any(len(row.cells) > 1 and not is_comment(row) for row in above[-1:])
-        if (headed and (not aligned or len(above[-1].cells) == 2)) or layout.candidates(words):
-            break  # a header that we do not understand may give another order or unit
-        headings = [read_heading("azimuth"), read_heading("altitude")]
-        return Table(source.name, headings, data, {"azimuth": 0, "altitude": 1}, title, aligned)
+    tables = {}
+    for name, rows in source.readings() if not layout.chosen else ():
+        if table := _two_columns(source.name, list(rows), bool(source.text) and name == " "):
+            tables[name] = table
+            if source.text:
+                break
+    if table := source.only(tables):
+        return table
     raise ValueError(
         f"{source.name} has no columns that are clearly azimuth and altitude (it begins "
         f"{source.first_line()!r}): head them so, or give columns={{'azimuth': …, 'altitude': …}}, "
         "or format='pvgis' for a PVGIS list of heights."
     )
+
+
+def _two_columns(name: str, rows: list[Row], aligned: bool) -> Table | None:
+    if aligned:
+        rows = [Row(row.number, spaced(row.text, 2)) for row in rows]
+    start = next((i for i, row in enumerate(rows) if _numeric(row.cells[0])), len(rows))
+    above, data = rows[:start], [row for row in rows[start:] if not is_comment(row)]
+    first = [*data[0].cells, "", ""][:3] if data else []
+    if [*map(_numeric, first)] != [True, True, False]:
+        return None
+    if not aligned and any(re.fullmatch(r"\d+ +-?\d+", str(cell)) for cell in first):
+        return None  # "10,5 2" has a decimal comma
+    # A header that we do not understand may give another order or unit.
+    title = "\n".join(row.text for row in above)
+    last = above[-1].cells if above and not is_comment(above[-1]) else []
+    headed = len(last) == 2 if aligned else sum(cell != "" for cell in last) > 1
+    if headed or re.search(r"(?im)^((?!\baz).)*\b(alt|el|zenith).*\baz", title):
+        return None
+    headings = [read_heading("azimuth"), read_heading("altitude")]
+    return Table(name, headings, data, {"azimuth": 0, "altitude": 1}, title, aligned)
 
 
 def _numeric(cell: object) -> bool:
@@ -115,17 +132,32 @@ def _units(table: Table, keys: tuple[str, str], given: str | None) -> dict[str, 
     if given is not None:
         given = choice(UNITS.get(given, given), "angle_unit", ("deg", "gon", "grad", "rad"))
         return {key: given if unit in ("", "grad") else unit for key, unit in units.items()}
-    declared = _DECLARED.search(table.title.casefold())
-    titled = UNITS.get(declared[1], "") if declared else ""
+    notes = [table.title, *(f"in {cell}" for cell in _distinct(table, "unit"))]
+    declared = {UNITS["".join(words)] for words in _DECLARED.findall(" ".join(notes).casefold())}
+    mixed, titled = len(declared) > 1 and "" in units.values(), min(declared, default="")
     units = {key: unit or titled for key, unit in units.items()}
     english = re.search(r"\baz\b|azimuth|bearing", table.heading("azimuth").words)
     lopsided = "" in units.values() and {"gon", "grad", "rad"} & set(units.values())
-    if lopsided or ("grad" in units.values() and (titled == "grad" or not english)):
+    if mixed or lopsided or ("grad" in units.values() and (titled == "grad" or not english)):
         raise ValueError(
             f"{table.name} leaves the unit of its angles in doubt: write (deg), (gon) or (rad) "
             "in both headings, or give angle_unit=."
         )
     return {key: unit or "deg" for key, unit in units.items()}
+
+
+def _distinct(table: Table, key: str) -> set[str]:
+    return {str(table.cell(row, key)) for row in table.rows} - {""}
+
+
+def _titled_zenith(table: Table) -> bool:
+    if not re.search(r"(?i)zenith?[ -]?(dist|angle|winkel)", table.title):
+        return False
+    if table.heading("altitude").words.startswith("v"):
+        return True
+    raise ValueError(
+        f"{table.name} has zenith distances in its title only: give zenith=True or False."
+    )
 
 
 def _without_remarks(table: Table) -> Table:
@@ -146,21 +178,29 @@ def _check(table: Table, azimuth: Floats, altitude: Floats, zenith: bool | None)
             f"The altitudes in {table.name} are mostly over 70°: give zenith=True if they are "
             "zenith distances, or zenith=False if they are right."
         )
-    if known.any() and not known.all():
+    if table.rows and not known.any():
+        raise ValueError(f"{table.where(table.rows[0])}: no altitude, nor in any other row.")
+    if 1 < len(sites := _distinct(table, "site")) <= len(table.rows) / 2:
+        warn(f"{table.name} names {len(sites)} sites, whose readings were merged: split the file.")
+    if re.search(r"(?i)(azimut|bearing).* from (the )?south", table.title):
+        warn(f"The azimuths in {table.name} were read from north: add 180° if they are from south.")
+    if not known.all():
         where = table.where(table.rows[np.argmin(known)])
         warn(f"{where}: no altitude ({(~known).sum()} such rows), so the skyline has a gap there.")
     if (azimuth < 0).any():
         warn(f"{table.name} has negative azimuths: they were counted from north, not from south.")
-    if re.search("mag|compass|grid", table.heading("azimuth").words):
+    words = table.heading("azimuth").words
+    titled = "true" not in words and "magnetic" in table.title.casefold()
+    if titled or re.search("mag|compass|grid", words):
         warn(
-            f"{table.name} has magnetic or grid bearings, which were read as true azimuths: "
+            f"{table.name} mentions magnetic or grid north, but was read as true azimuths: "
             "correct them, or use compare_survey(…, fit_azimuth=True) to find the offset."
         )
 
 
 def _repeats_averaged(table: Table, azimuth: Floats, altitude: Floats) -> Floats:
     groups, mean = defaultdict(list), altitude.copy()
-    for i in np.flatnonzero(np.isfinite(altitude)):
+    for i in np.flatnonzero(np.isfinite(altitude)).tolist():
         groups[azimuth[i]].append(i)
     for i, at in enumerate(azimuth):
         mean[i] = altitude[groups[at][0]] if groups[at] else np.nan

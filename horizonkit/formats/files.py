@@ -80,14 +80,11 @@ def guess_encoding(data: bytes) -> str:
             return encoding
     if data[:200].count(0) > len(data[:200]) / 4:
         return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        signs = (
-            page for page, sign in _DEGREE_SIGNS.items() if re.search(rb"[\d(\[]" + sign, data)
-        )
-        return next(signs, "cp1252")
-    return "utf-8"
+    text = data.decode(errors="replace")
+    if 2 * text.count("\ufffd") <= len(re.findall("[^\0-\x7f]", text)):  # allowing a stray byte
+        return "utf-8"
+    signs = (page for page, sign in _DEGREE_SIGNS.items() if re.search(rb"[\d(\[]" + sign, data))
+    return next(signs, "cp1252")
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:

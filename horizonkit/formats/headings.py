@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..coordinates import tidy
@@ -27,8 +28,8 @@ _SPELLINGS = {
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _FILLERS = re.compile(
-    r"\b(?:in|of|the|to(?= )|angle|decimal|dec|measured|observed|apparent|horizon|skyline|site|gps"
-    r"|wgs ?84|a?m?sl|above sea level|(?:clockwise |cw )?from (?:true )?(?:north|n))\b"
+    r"\b(?:in|of|the|to(?= )|angle|decimal|dec|integer|measured|observed|apparent|horizon|skyline"
+    r"|site|gps|wgs ?84|a?m?sl|above sea level|(?:clockwise |cw )?from (?:true )?(?:north|n))\b"
 )
 
 
@@ -54,10 +55,21 @@ class Quantity(NamedTuple):
         return next(((i, not heading.unit) for i in fits), None)
 
 
+def read_headings(cells: Sequence[object]) -> list[Heading]:
+    headings = [read_heading(cell) for cell in cells]
+    for i, (one, other) in enumerate(pairwise(headings)):
+        if one.unit == "m" and other.words == f"{one.words} s".strip():  # not metres, then
+            headings[i] = one._replace(unit="arcmin")
+            headings[i + 1] = Heading(other.text, one.words, "arcsec")
+    return headings
+
+
 def read_heading(cell: object) -> Heading:
     """Ignore letter case, accents, punctuation and words that add nothing."""
     text = str(cell)
-    plain = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", tidy(text[:200])).casefold()
+    plain = re.sub(
+        "(?<=[a-z]{2})(?=[A-Z][a-z])|(?i:(?<=[a-z]{2})(?=deg$))", " ", tidy(text[:200])
+    ).casefold()
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", plain))
     plain = re.sub(r"""° ?' ?"|\bd m s\b""", " dms ", plain).replace("a.s.l", "asl")
     words = re.findall(r"""[^\W_]+|[°%]|(?<![a-z])['"]""", plain)

@@ -6,7 +6,8 @@ from ..horizon import Horizon
 from .cells import Row
 from .headings import DEGREES_PER, METRES_PER, Quantity
 from .skyline import checked_point, imported
-from .tables import Layout, Source, Table
+from .source import Source
+from .tables import Layout, Table
 
 # Its own "azimuth" column repeats, steps back and strays by degrees; the bins are regular.
 _QUANTITIES = {

@@ -8,6 +8,7 @@ import gzip
 import io
 import json
 import re
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from ..atmosphere import Atmosphere
 from ..checks import Floats
+from ..coordinates import parse_number
 from ..crests import Crests, Layer
 from ..geometry import Earth
 from ..horizon import Horizon, Provenance
@@ -22,7 +24,8 @@ from ..site import Site
 from .cells import Row
 from .files import MAX_OWN_BYTES, check_size
 from .headings import METRES_PER, Quantity
-from .tables import Layout, Source, Table
+from .source import Source
+from .tables import Layout, Table
 
 if TYPE_CHECKING:
     import astropy.table
@@ -81,7 +84,7 @@ def write(horizon: Horizon) -> bytes:
         columns["sea_from_m"] = _cells(crests.sea_from_m)
         columns["crests"] = _crest_cells(crests)
     # ASCII JSON in one cell survives any encoding, and no spreadsheet takes it for a formula.
-    first = json.dumps(about, default=lambda value: value.item())
+    first = json.dumps(about, default=lambda value: value.item()).replace(";", "\\u003b")
     columns["horizonkit"] = [first] + [""] * (horizon.azimuth_deg.size - 1)
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
@@ -112,7 +115,7 @@ def _crest_cells(crests: Crests) -> list[str]:
 
 def find(source: Source) -> Table | None:
     """The table, if this is one of our files."""
-    if source.text and not re.search(r"""(?im)[,;\t|]["' ]*horizonkit\b""", source.text[:5000]):
+    if source.text and "horizonkit" not in source.text[:5000].lower():
         return None
     table = source.find(_MARK)
     if table is None or len(table.headings) < 2 or table.aligned:
@@ -187,8 +190,10 @@ def _numbers(table: Table, row: Row) -> list[float]:
 
 
 def _number(cell: Any, name: str) -> float:
-    try:  # we write no thousands separators, so a comma is a spreadsheet's decimal mark
-        return float(str(cell).replace(",", ".").replace("−", "-") or "nan")
+    with suppress(ValueError):  # we write no thousands separators: a lone comma is a decimal mark
+        return float(str(cell).replace(",", ".") or "nan")
+    try:
+        return parse_number(str(cell))
     except ValueError:
         raise ValueError(f"{name} {cell!r} is not a number; {_REMEDY}.") from None
 

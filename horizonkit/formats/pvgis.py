@@ -2,16 +2,17 @@
 
 import json
 import re
-from typing import Any
 
 import numpy as np
 
 from ..coordinates import parse_angle
 from ..horizon import Horizon
 from ..site import Site
+from .cells import Row
 from .headings import DEGREES_PER, Quantity
 from .skyline import checked_point, imported, require_whole
-from .tables import Layout, Source, Table
+from .source import Source
+from .tables import Layout, Table
 
 _QUANTITIES = {
     "azimuth": Quantity(DEGREES_PER, ("a|a hor",)),
@@ -29,17 +30,17 @@ def read_json(text: str, name: str) -> Horizon:
         points = [checked_point(p["A"], p["H_hor"]) for p in reply["outputs"]["horizon_profile"]]
         place = reply["inputs"]["location"]
         site = Site(place["latitude"], place["longitude"], 0, place.get("elevation"))
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise ValueError(
-            f"{name} is JSON, but not a whole PVGIS horizon reply ({error}): download it again. "
+            f"{name} is JSON, but not a whole PVGIS horizon reply: download it again. "
             "GeoJSON cannot be read back: use the horizon's CSV."
         ) from None
     return _reply(points, name, site)
 
 
 def read(table: Table) -> Horizon:
-    def point(row: Any) -> tuple[float, float]:
-        return checked_point(*(table.angle(row, key) for key in _QUANTITIES))  # type: ignore[arg-type]
+    def point(row: Row) -> tuple[float, float]:
+        return checked_point(*(parse_angle(str(table.cell(row, key))) for key in _QUANTITIES))
 
     table.rows = [row for row in table.rows if not row.text[0].isalpha()]  # a legend follows
     place = re.search(r"(?s)Latitude.*?(-?\d[\d.]*).*Longitude.*?(-?\d[\d.]*)", table.title)

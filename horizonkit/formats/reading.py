@@ -12,7 +12,7 @@ from ..site import Site
 from . import fieldnotes, heywhatsthat, native, nina, pvgis, stellarium
 from .files import existing
 from .skyline import warn
-from .tables import Source
+from .source import Source
 
 _FORMATS = ("csv", "heywhatsthat", "pvgis", "stellarium", "nina", "table")
 _TABLES: dict[str, Any] = {"csv": native, "heywhatsthat": heywhatsthat, "pvgis": pvgis}

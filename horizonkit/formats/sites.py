@@ -13,12 +13,15 @@ from .cells import Row
 from .fieldnotes import AZIMUTH
 from .headings import DEGREES_PER, METRES_PER, Quantity
 from .skyline import warn
-from .tables import Layout, Source, Table, read_angle
+from .source import Source
+from .tables import Layout, Table, read_angle
 
 _DEGREES = {"deg": 1.0, "dms": 1.0, "grad": 1.0}  # here "Grad" is German
 _SEA_LEVEL = "elev|elevation|alt|altitude|altitud|hoe?he|quota"
 _QUANTITIES = {
-    "name": Quantity({}, ("name|nom|nome|nombre", "site|monument|place|label|title|station", "id")),
+    "name": Quantity(
+        {}, ("name|nom|nome|nombre", "site", "monument", "place", "label", "station", "id")
+    ),
     "lat": Quantity(
         _DEGREES, ("(lat|latitude?|latitudine|breite|breitengrad)( (n|s|north|south))?",)
     ),
@@ -29,7 +32,7 @@ _QUANTITIES = {
     "easting": Quantity(METRES_PER, ("(utm )?(eastings?|east)|rechtswert", "(utm )?(x|e)")),
     "northing": Quantity(METRES_PER, ("(utm )?(northings?|north)|hochwert", "(utm )?(y|n)")),
     "crs": Quantity({}, ("crs|epsg|epsg code|srid",)),
-    "ground": Quantity(METRES_PER, ("ground( (height|level|elevation))?", _SEA_LEVEL)),
+    "ground": Quantity(METRES_PER, ("ground( (height|level|elevation))?", _SEA_LEVEL, "height")),
     "eye_height": Quantity(METRES_PER, ("eye( height)?|(observer|instrument) height",)),
     "position_sigma": Quantity(METRES_PER, ("position (sigma|error|accuracy)",)),
     "azimuth": Quantity(DEGREES_PER, (*AZIMUTH.names[:2], "orientation")),
@@ -142,14 +145,15 @@ def _table(source: Source, chosen: Mapping[str, str], crs: Any) -> Table:
         raise ValueError(f"{table.name} has eastings and northings: give a crs, like EPSG:27700.")
     if "ground" in table.columns and "ground" not in chosen:
         words, unit = table.heading("ground")[1:]
-        if not unit and "ground" not in words and {"azimuth", "azimuth_from"} & set(table.columns):
+        angle = not unit and {"azimuth", "azimuth_from"} & set(table.columns)
+        if words == "height" or (angle and "ground" not in words):
             del table.columns["ground"]
             warn(
-                f"In {table.name}, {words!r} could be the ground's height or the skyline's angle, "
-                "and was not used: head it 'ground (m)' if it is the ground's."
+                f"In {table.name}, {words!r} could be the ground's, the eye's or the skyline's, "
+                "and was not used: head it 'ground (m)' or 'eye height (m)' if it is one of those."
             )
     names = "".join(str(table.cell(row, "name")) for row in table.rows)
-    if not table.encoding.startswith("utf") and not names.isascii():
+    if "\ufffd" in names or not (table.encoding.startswith("utf") or names.isascii()):
         warn(f"{table.name} was read as {table.encoding}: give encoding= if names look wrong.")
     return table
 

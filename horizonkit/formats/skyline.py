@@ -21,11 +21,13 @@ def warn(message: str) -> None:
 
 
 def checked_point(azimuth_deg: float, altitude_deg: float) -> tuple[float, float]:
-    hint = "; if the angles are grads or zenith distances, declare that"
-    return (
-        number(azimuth_deg, "deg", "the azimuth", -360, 360, hint),
-        number(altitude_deg, "deg", "the altitude", -90, 90, hint),
-    )
+    for name, value, limit in (("azimuth", azimuth_deg, 360), ("altitude", altitude_deg, 90)):
+        if not abs(value) <= limit:
+            raise ValueError(
+                f"the {name} {value:g}° is beyond ±{limit}°; correct it, or declare grads or "
+                "zenith distances in the headings."
+            )
+    return azimuth_deg, altitude_deg
 
 
 def wrapped(azimuth_deg: ArrayLike) -> Floats:
@@ -92,6 +94,6 @@ def bearings(events: Any) -> list[tuple[str, float]]:
         for event in group if np.iterable(group) and not hasattr(group, "kind") else [group]:
             azimuth = getattr(event, "azimuth_deg", event)
             azimuth = number(azimuth, "deg", "An event's azimuth", -360, 360) % 360
-            name = one_line(f"{label} {getattr(event, 'kind', '')}")
+            name = one_line(f"{label} {getattr(event, 'kind', '')} {getattr(event, 'clock', '')}")
             found.append((name or f"{azimuth:.2f}°", azimuth))
     return found

@@ -100,7 +100,9 @@ def _settings(text: str) -> dict[str, str]:
     """Keys as Stellarium reads them; configparser refuses much that it accepts."""
     keys, section = {}, ""
     for line in text.split("\n"):
-        key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
+        if not line.startswith("author"):  # Stellarium cuts a credit short too, but we need not
+            line = re.sub("[#;].*", "", line)
+        key, equals, value = (part.strip() for part in line.partition("="))
         if key.startswith("["):
             section = key.strip("[] ")
         elif equals:
@@ -161,7 +163,8 @@ def write(horizon: Horizon, events: Any = None) -> bytes:
     require_whole(horizon, "Stellarium")
     # Stellarium joins vertices by great circles, which bulge over long steps.
     azimuth = np.union1d(horizon.azimuth_deg.round(4) % 360, np.arange(360))
-    altitude = horizon.altitude_at(azimuth)
+    altitude = horizon.altitude_at(azimuth).round(4)
+    altitude[altitude == 0] = 0.0001  # an edge along 0° also makes the ground vanish
     lines = [html.escape(line) for line in description(horizon)]
     files = {
         _INI: _ini(horizon, altitude.min()),
@@ -217,5 +220,5 @@ def _ini(horizon: Horizon, lowest_deg: float) -> list[str]:
 
 
 def _value(text: str) -> str:
-    """The ini file has no escapes: "#" ends a value, and values are shown as HTML."""
-    return one_line(text).translate(str.maketrans("#<>", "＃‹›"))
+    """The ini file has no escapes: "#" and ";" end a value, and values are shown as HTML."""
+    return one_line(text).translate(str.maketrans("#;<>", "＃；‹›"))

@@ -1,23 +1,20 @@
-"""The one table reader: it finds the header, columns and values, however they were saved."""
+"""A table's columns and values, however they were typed. Field notes and site lists share it."""
 
 import datetime
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from numbers import Real
-from os import PathLike
 from typing import Any
 
 from ..coordinates import decimal_mark, parse_angle, parse_number, tidy
-from .cells import DELIMITERS, Row, memory_rows, spaced, text_rows, workbook_rows
-from .files import decode, existing, guess_encoding, read_bytes
-from .headings import DEGREES_PER, METRES_PER, UNITS, Heading, Quantity, read_heading
+from .cells import Row
+from .headings import DEGREES_PER, METRES_PER, UNITS, Heading, Quantity, read_headings
 
-_HEADER_WITHIN = 200  # rows
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
-_HEMISPHERES = r"(lat\w* |lon\w* )?(n ?s|e ?w|hem\w*|ref|dir)"
+_FORCED_TEXT = re.compile("""'(.+)|="(.+)\"""")  # as spreadsheets keep a number from changing
+_HEMISPHERES = r"(lat\w* |lon\w* )?(n ?s|e ?w|hem\w*)|(lat|lon)\w* (ref|dir)"
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class Layout:
         return found
 
     def is_header(self, cells: list[Any]) -> bool:
-        found = self.candidates([read_heading(cell) for cell in cells[:500]])
+        found = self.candidates(read_headings(cells[:500]))
         return any(set(keys) <= set(found) for keys in self.enough)
 
 
@@ -117,8 +114,7 @@ class Table:
     @cached_property
     def _decimal(self) -> str:
         cells = (self.cell(row, key) for row in self.rows[:1000] for key in self.columns)
-        marks = {decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {""}
-        return marks.pop() if len(marks) == 1 else ""
+        return decimal_mark(cell for cell in cells if isinstance(cell, str))
 
     def cell(self, row: Row, key: str) -> Any:
         """A cell as it stands; "" if it or its column is absent."""
@@ -138,10 +134,13 @@ class Table:
             return None
         if len(self._spans[key]) > 1:
             parts = [row.cells[i] if i < len(row.cells) else "" for i in self._spans[key]]
+            while parts[-1] == "":
+                parts.pop()
             return " ".join(re.sub(r"\.0$", "", str(part)) or "0" for part in parts)
         if isinstance(cell, Real) and not isinstance(cell, bool):
             return float(cell)
-        return re.sub(r"""^'|^="(.*)"$""", r"\1", str(cell))  # how spreadsheets force text
+        forced = _FORCED_TEXT.fullmatch(str(cell))
+        return forced[1] or forced[2] if forced else str(cell)
 
     def angle(self, row: Row, key: str, unit: str = "deg") -> float | None:
         """Degrees, from a cell in `unit`."""
@@ -182,7 +181,7 @@ def read_angle(value: float | str, key: str, unit: str) -> float:
     if unit == "dms" and re.fullmatch(r"[+-]?\d+[.,]\d*[1-9]\d*", str(value)):
         raise ValueError(f"{key} {value} could be decimal or packed: write it like 1°30′00″.")
     if isinstance(value, str):
-        text, unit = _with_unit(value, ("gon", "grad", "rad"), unit)
+        text, unit = _with_unit(value, DEGREES_PER.keys() - {"deg"}, unit)
         if DEGREES_PER[unit] != 1 and re.search("[°'\": d]", tidy(text)):
             raise ValueError(f"{key} {value!r} is written in degrees, but declared as {unit}.")
         try:
@@ -190,107 +189,3 @@ def read_angle(value: float | str, key: str, unit: str) -> float:
         except ValueError as error:
             raise ValueError(f"{key} {error}") from None
     return value * DEGREES_PER[unit]
-
-
-class Source:
-    """A file or a table in memory, in which to look for a table."""
-
-    def __init__(self, source: Any, encoding: str | None = None, sheet: str | None = None) -> None:
-        self.name, self.text, self.encoding = "The table", "", "utf-8"
-        self.sheets: dict[str, list[Row]] = {}
-        if not isinstance(source, str | PathLike):
-            self.sheets = {"": memory_rows(source)}
-        else:
-            path = existing(source)
-            self.name, data = path.name, read_bytes(path)
-            if data.startswith(b"PK\3\4"):
-                self.sheets = workbook_rows(data, self.name)
-            else:
-                self.text = decode(data, self.name, encoding)
-                self.encoding = "utf-8" if encoding else guess_encoding(data)
-        if sheet is not None:
-            if sheet not in self.sheets:
-                raise ValueError(f"{self.name} has no sheet {sheet!r}, only {list(self.sheets)}.")
-            self.sheets = {sheet: self.sheets[sheet]}
-        if not (self.text.strip() or any(self.sheets.values())):
-            raise ValueError(f"{self.name} is empty: it has no rows to read.")
-
-    def readings(self) -> Iterator[tuple[str, Iterator[Row]]]:
-        """(delimiter or sheet's name, rows) for each way to read the source."""
-        yield from ((name, iter(rows)) for name, rows in self.sheets.items())
-        for delimiter in DELIMITERS if self.text else ():
-            if delimiter in self.text or delimiter == " ":
-                yield delimiter, text_rows(self.text, delimiter, self.name)
-
-    def find(self, layout: Layout) -> Table | None:
-        """The table under the header that has this layout's columns, if there is one."""
-        tables = {}
-        for name, rows in self.readings():
-            aligned, above = bool(self.text) and name == " ", []
-            for row in islice(rows, _HEADER_WITHIN):
-                ways = _header_cells(row.text) if aligned else [row.cells]
-                if header := next(filter(layout.is_header, ways), None):
-                    tables[name] = self._table(layout, header, list(rows), above, aligned)
-                    break
-                above.append(row.text)
-            if tables and self.text:
-                break
-        if len(tables) > 1:
-            raise ValueError(
-                f"{self.name} has several such sheets: give sheet= one of {[*tables]}."
-            )
-        return next(iter(tables.values()), None)
-
-    def _table(
-        self, layout: Layout, header: list[Any], rows: list[Row], above: list[str], aligned: bool
-    ) -> Table:
-        if aligned:
-            rows = [Row(row.number, spaced(row.text, len(header))) for row in rows]
-        rows = [row for row in rows if row.cells != header and not is_comment(row)]
-        if header[0] == "#" and all(len(row.cells) < len(header) for row in rows):
-            header = header[1:]  # a commented header, not a column of numbers
-        if rows and (with_units := _with_units(header, rows[0].cells)):
-            header, rows = with_units, rows[1:]
-        headings = [read_heading(cell) for cell in header]
-        found = layout.candidates(headings)
-        for key, fits in found.items():
-            if len(fits) > 1:
-                names = " or ".join(repr(headings[i].text) for i in fits)
-                raise ValueError(
-                    f"In {self.name} the {key} could be {names}: rename one, "
-                    f"or give columns={{{key!r}: {headings[fits[0]].text!r}}}."
-                )
-        if absent := [text for key, text in layout.chosen.items() if key not in found]:
-            raise ValueError(f"{self.name} has no column {absent[0]!r}, only {header}.")
-        if not any(set(keys) <= set(found) for keys in layout.enough):
-            raise ValueError(f"{self.name} has columns in the wrong units: {header}.")
-        if not rows:
-            raise ValueError(f"{self.name} is empty: it has no rows under its header.")
-        columns = {key: fits[0] for key, fits in found.items()}
-        return Table(self.name, headings, rows, columns, "\n".join(above), aligned, self.encoding)
-
-    def first_line(self) -> str:
-        """How the source begins, for a message."""
-        return next(row for _, rows in self.readings() for row in rows).text[:80]
-
-
-def is_comment(row: Row) -> bool:
-    """A line after "#". A name such as "#3" in a full row is data."""
-    first = str(row.cells[0])
-    return first.startswith("#") and not (re.match(r"#\w", first) and any(row.cells[1:]))
-
-
-def _header_cells(line: str) -> list[list[str]]:
-    line = line.lstrip("# ")
-    words = re.findall(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?', line)
-    return [re.split(r"\s{2,}|\t", line), [word.strip('"') for word in words]]
-
-
-def _with_units(header: list[Any], cells: list[Any]) -> list[str] | None:
-    """The header joined to a row of units under it, if that is what the row is."""
-    units = [read_heading(cell) for cell in cells]
-    if not any(unit.unit for unit in units) or any(unit.words for unit in units):
-        return None
-    size = max(len(header), len(cells))
-    padded = ([*row, *[""] * size][:size] for row in (header, cells))
-    return [f"{name} {unit}".strip() for name, unit in zip(*padded, strict=True)]

@@ -1,0 +1,167 @@
+"""`horizonkit profile`: horizon files and a figure for a site, or for each site in a list."""
+
+import argparse
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from os.path import isfile
+from pathlib import Path
+from typing import Any
+
+from ..atmosphere import Atmosphere
+from ..formats import FORMATS, SiteList, SiteRow, horizon_bytes, read_sites
+from ..formats.files import file_stem, one_line, write_atomically
+from ..horizon import Horizon
+from ..site import Site
+from ..synthesis import compute_horizon
+from ..terrain import Dem, open_dem
+
+_SITE = {
+    "--eye-height": ("eye_height_m", "M", "above the ground (default 1.6)"),
+    "--ground": ("ground_m", "M", "above sea level (default: from the terrain)"),
+}
+_AIR = {
+    "--pressure": ("pressure_hpa", "HPA", "at the site (default: standard for its height)"),
+    "--temperature": ("temperature_c", "C", "at the site (default: standard for its height)"),
+    "--gradient": ("gradient_k_per_km", "K_PER_KM", "dT/dz (default -6.5)"),
+}
+_RAYS = {
+    "--step": ("step_deg", "DEG", "between azimuths (default 0.1)"),
+    "--max-distance": ("max_distance_km", "KM", "how far to look (default 225)"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, "-13.16,-72.54" would be taken for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    add = parser.add_argument
+    add("place", nargs="+", help='coordinates such as "58.9966, -3.1882", or a list of sites')
+    add("--dem", action="append", help="terrain; repeat it to layer fine over coarse")
+    add("-o", "--out", type=Path, default=Path(), metavar="FOLDER", help="default: this one")
+    add("--format", action="append", choices=[*FORMATS, "all"], help="may repeat (default csv)")
+    add("--figure", choices=("png", "pdf", "svg", "none"), default="png", help="default png")
+    add("--overwrite", action="store_true", help="replace files that are already there")
+    add("--name", help="a name for the site and its files")
+    add("--crs", help="of eastings and northings, such as EPSG:27700")
+    add("--encoding", help="of a list of sites, such as cp1250")
+    add("--sheet", help="of a workbook")
+    for flag, (field, unit, summary) in (_SITE | _AIR | _RAYS).items():
+        add(flag, dest=field, type=float, metavar=unit, help=summary)
+    day = parser.add_mutually_exclusive_group()
+    day.add_argument("--date", help='show the Sun on this day, such as "21 Dec 2700 BCE"')
+    day.add_argument("--declination", type=float, metavar="DEG", help="or at this declination")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Exit with 1 if any site failed; the others are still written."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _complain(f"note: {message}")
+        rows = _sites(arguments).rows
+        Atmosphere(**_given(arguments, _AIR))  # refuse bad air before any terrain is fetched
+        layers = arguments.dem or [None]
+        dem, failed = open_dem(layers if layers[1:] else layers[0]), 0
+        for row, stem in zip(rows, _stems(rows), strict=True):
+            problem = row.error
+            if row.site:
+                try:
+                    _profile(row, arguments.out.expanduser() / stem, dem, arguments)
+                except (ValueError, OSError) as error:
+                    problem = f"{row.site.label}: {error}"
+            if problem:
+                failed += 1
+                _complain(problem)
+    if len(rows) > 1:
+        print(f"{len(rows) - failed} of {len(rows)} sites done.")
+    return int(failed > 0)
+
+
+def _given(arguments: argparse.Namespace, options: dict[str, Any]) -> dict[str, Any]:
+    values = {field: getattr(arguments, field) for field, *_ in options.values()}
+    return {field: value for field, value in values.items() if value is not None}
+
+
+def _sites(arguments: argparse.Namespace) -> SiteList:
+    place, fields = " ".join(arguments.place), _given(arguments, _SITE) | {"name": arguments.name}
+    is_file = re.search(r"(?i)\.(csv|tsv|txt|xlsx?|ods)$", place) or isfile(place)  # noqa: PTH113
+    if not is_file:
+        return read_sites(Site.parse(place, arguments.crs, **fields))
+    file = {"encoding": arguments.encoding, "sheet": arguments.sheet}
+    return read_sites(place, arguments.crs, errors="keep", **file, **fields)
+
+
+def _stems(rows: list[SiteRow]) -> Iterator[str]:
+    """A different file name for each row, however the sites are named."""
+    used = set()
+    for row in rows:
+        stem = file_stem(row.site) if row.site else ""
+        tries = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
+        used.add(free := next(name for name in tries if name not in used))
+        yield free
+
+
+def _profile(row: SiteRow, stem: Path, dem: Dem, arguments: argparse.Namespace) -> None:
+    assert row.site is not None
+    formats = arguments.format or ["csv"]
+    if "all" in formats:
+        formats = [name for name in FORMATS if name != "csv.gz" or name in formats]
+    paths = {name: stem.with_name(stem.name + FORMATS[name].suffix) for name in formats}
+    figure = [] if arguments.figure == "none" else [stem.with_suffix(f".{arguments.figure}")]
+    for path in (*paths.values(), *figure):
+        if path.exists() and not arguments.overwrite:
+            raise FileExistsError(f"{path} is already there: add --overwrite, or change --out.")
+    horizon = compute_horizon(dem, row.site, warn=False, **_given(arguments, _RAYS))
+    horizon = horizon.with_atmosphere(replace(horizon.atmosphere, **_given(arguments, _AIR)))
+    bearings = list(dict.fromkeys([*row.azimuth_deg, *(row.azimuth_range_deg or ())]))
+    sun = _sun(horizon, arguments)
+    contents = {name: horizon_bytes(horizon, name, {"": bearings, "Sun": sun}) for name in paths}
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for name, path in paths.items():
+        write_atomically(path, contents[name])
+    for path in figure:
+        _draw(horizon, path, arguments)
+    _say(f"{row.site.label}: {', '.join(map(str, (*paths.values(), *figure)))}")
+    for azimuth in bearings:
+        altitude, declination = horizon.altitude_at(azimuth), horizon.declination_at(azimuth)
+        _say(f"azimuth {azimuth:g}°: altitude {altitude:.2f}°, declination {declination:.2f}°", 2)
+    for line in (*(repr(sun).splitlines() if _has_day(arguments) else ()), *horizon.notes()):
+        _say(line, 2)
+
+
+def _has_day(arguments: argparse.Namespace) -> bool:
+    return arguments.date is not None or arguments.declination is not None
+
+
+def _sun(horizon: Horizon, arguments: argparse.Namespace) -> list[Any]:
+    from ..sky import sun_events
+
+    return sun_events(horizon, arguments.date, arguments.declination) if _has_day(arguments) else []
+
+
+def _draw(horizon: Horizon, path: Path, arguments: argparse.Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    from .. import figures
+
+    figure = Figure((10, 10 if _has_day(arguments) else 3.5), layout="constrained")
+    if _has_day(arguments):
+        whole, *closer = figure.subplots(3)
+        for ax, event in zip(closer, ("rise", "set"), strict=True):
+            figures.plot_sun_path(horizon, arguments.date, arguments.declination, ax, event=event)
+    else:
+        whole = figure.subplots()
+    figures.plot_horizon(horizon, whole)
+    figures.save(figure, path, dpi=150)
+
+
+def _say(line: str, indent: int = 0) -> None:
+    """Print even where the terminal lacks a name's letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = re.sub("[\0-\x1f]", " ", line).encode(encoding, "replace").decode(encoding)
+    print(" " * indent + text)
+
+
+def _complain(message: str) -> None:
+    print(f"horizonkit: {one_line(message)}", file=sys.stderr)

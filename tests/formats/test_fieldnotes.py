@@ -1,0 +1,214 @@
+import datetime
+import math
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy import units
+from astropy.table import QTable, Table
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import horizonkit as hk
+
+pytestmark = pytest.mark.filterwarnings("error")
+POINTS = [(216, 1.8), (220.5, -0.45), (225, 0.9)]
+CLEAN = "azimuth,altitude\n216,1.8\n220.5,-0.45\n225,0.9\n"
+DMS = "Azimuth,Altitude\n216°00′00″,1°48′\n220° 30',−0°27'00\"\n225°,0º 54’\n"
+GRADS = "240,2\n245,-0.5\n250,1\n"
+FORMS = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
+    "quoted decimal commas": 'az,alt\n216,"1,8"\n"220,5","-0,45"\n225,"0,9"',
+    "old Mac newlines": CLEAN.replace("\n", "\r"),
+    "title and blanks": "Azimuth, altitude and notes; 2024\n\n" + CLEAN.replace("\n", "\n,\n\n"),
+    "title like a header": "Azimuth and altitude\n" + CLEAN.replace(",", " "),
+    "Excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
+    "unsorted, other names": "No,ELEV.,True Bearing\n1,0.9,225\n2,1.8,216\n3,-0.45,220.5\n",
+    "numbered by #": "#,Az,Alt\n1,216,1.8\n2,220.5,-0.45\n3,225,0.9\n",
+    "commented header": "#,Az,Alt\n216,1.8\n# top\n220.5,-0.45\n225,0.9\n",
+    "German": "Azimut [°];Höhe [°]\n216;1,8\n220,5;-0,45\n225;0,9\n",
+    "metres beside degrees": "az,Altitude (m),Elevation\n216,9,1.8\n220.5,9,-0.45\n225,9,0.9",
+    "no header": CLEAN.partition("\n")[2],
+    "no header, title": "Horizon of the west side\n216 1,8\n220,5 -0,45\n225 0,9 cairn\n",
+    "no header, comment": "# azimuth and altitude\n216 1.8\n220.5 -0.45\n225 0.9\n",
+    "no header, marks": "216°  1° 48'\n220° 30'  -0° 27'\n225°  0° 54'",
+    "repeated": CLEAN + CLEAN,
+    "degrees, minutes, seconds": DMS,
+    "aligned": "Point  Az (deg)  Alt (deg)  Note\nold tree  216 00  1 48\n"
+    "b  220 30  -0 27  the notch\nc  225 00  0 54  top\n",
+    "split columns": "az_deg,az_min,alt_deg,alt_min\n216,0,1,48\n220,30,-0,27\n225,,0,54\n",
+    "M and S": "Az,M,S,Alt,M,S,Ref\n216,0,0,1,48,0,7\n220,30,0,-0,27,0,8\n225,0,0,0,54,0,9\n",
+    "merged heading": "Azimuth,,Altitude,\ndeg,min,deg,min\n216,0,1,48\n220,30,-0,27\n225,0,0,54",
+    "gon": "Hz [gon],Alt [gon]\n" + GRADS,
+    "grads in the title": "All angles in grads\naz,alt\n" + GRADS,
+    "grads in a column": "az,alt,unit\n" + GRADS.replace("\n", ",gon\n"),
+    "grads mentioned": "Readings: grads\naz,alt\n" + GRADS,
+    "zenith in the title": "V is a zenith distance\nHz,V\n216,88.2\n220.5,90.45\n225,89.1\n",
+    "ruled": "| Bearing (°T) | Horizon angle |\n|---|---|\n|216|1.8|\n|220.5|-0.45|\n|225|0.9|",
+    "grads in a units row": "az,alt\ngrad,grad\n" + GRADS,
+    "grads in cells": "az,alt\n240g,2g\n245 gon,-0.5 gon\n250g,1g\n",
+    "grads, no header": "# units: gon\n" + GRADS,
+    "zenith distance": "Azimuth,Zenith distance\n216,88.2\n220.5,90.45\n225,89.1\n",
+    "zenith in gon": "azimuth_gon,zenith_angle_gon\n240,98\n245,100.5\n250,99\n",
+    "radians": "az (rad),alt (rad)\n"
+    + "".join(f"{math.radians(az)},{math.radians(alt)}\n" for az, alt in POINTS),
+}
+
+
+def assert_clean(horizon):
+    np.testing.assert_allclose(np.c_[horizon.azimuth_deg, horizon.altitude_deg], POINTS, atol=1e-9)
+    assert horizon.joined.tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_result(saved, form):
+    assert_clean(hk.read_horizon(saved(FORMS[form])))
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850", "cp932"],
+)
+def test_encodings(saved, encoding):
+    text = "Az (°),Alt (°)\r\n216°,1°48'\r\n220°30',-0°27'\r\n225°,0°54'\r\n"
+    assert_clean(hk.read_horizon(saved(text, encoding=encoding)))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("az,alt\n" + GRADS, {"angle_unit": "grads"}),
+        ("Azimut (Grad),Höhe (Grad)" + CLEAN[16:], {"angle_unit": "deg"}),
+        ("Hz,V\n240,98\n245,100.5\n250,99\n", {"angle_unit": "gon", "zenith": True}),
+        ("Dir,Up" + CLEAN[16:], {"columns": {"azimuth": "dir", "altitude": "Up"}}),
+    ],
+)
+def test_what_the_caller_declares(saved, text, options):
+    assert_clean(hk.read_horizon(saved(text), **options))
+
+
+def test_workbooks(workbook):
+    rows = [["Survey"], [], [None, "Azimuth", "Altitude"], *[[None, *point] for point in POINTS]]
+    assert_clean(hk.read_horizon(workbook(Cover=[["Notes"]], West=rows)))
+    assert_clean(hk.read_horizon(workbook(Bare=POINTS)))
+    as_times = [datetime.timedelta(hours=216), datetime.time(1, 48)]
+    assert_clean(hk.read_horizon(workbook(West=[["az", "alt"], as_times, *POINTS[1:]])))
+    with pytest.raises(ValueError, match=r"sheet=.*'East', 'West'"):
+        hk.read_horizon(both := workbook(East=[["az", "alt"], [1, 2]], West=rows))
+    assert_clean(hk.read_horizon(both, sheet="West"))
+    with pytest.raises(ValueError, match="sheet="):
+        hk.read_horizon(workbook(East=POINTS, West=POINTS))
+    with pytest.raises(ValueError, match=r"row 2.*into a date"):
+        hk.read_horizon(workbook(West=[["az", "alt"], [1, datetime.date(2024, 5, 1)]]))
+
+
+def test_tables_in_memory():
+    azimuth, altitude = np.transpose(POINTS)
+    with_units = {"az": np.radians(azimuth) * units.rad, "alt": altitude * 60 * units.arcmin}
+    assert_clean(hk.read_horizon(pd.DataFrame(POINTS, columns=["Az", "Alt"])))
+    for table in (with_units, Table(with_units), QTable(with_units)):
+        assert_clean(hk.read_horizon(table))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        ("az,alt\n", "empty"),
+        ("title\n\naz,alt\n1,2\n3,l.5\n", "row 5: altitude 'l.5' is not an angle"),
+        ("az,alt\n1,2\n,3\n", "row 3: the azimuth is missing"),
+        ("az,alt\n216,5,1,8\n", "row 2.*decimal comma"),
+        ("az,alt,note\n216,5,1\n217,1,2,\n218,5,1,8\n", "row 4.*decimal comma"),
+        ("Azimuth,,Altitude,\n216,30,1,48\n", "row 2.*line up"),
+        ("az alt\n216 30 1 48\n", "row 2.*line up"),
+        ("az  alt  note  by\n216 30  1 48\n217  2\n", "row 2"),
+        ("az alt dist(m)\n216 1 900\n217 80\n", "row 3.*line up"),
+        ('az,alt,note\n1,2,"\n3,4,x\n5,6,"\n', "row 2.*quotation"),
+        ("az,alt\n1,1°75'\n", "row 2.*60"),
+        ("az,alt\n385,2\n", "row 2.*grads"),
+        ("Hz,V\n10,88.5\n11,89\n", "zenith=True"),
+        ("az (gon),alt\n10,2\n", "unit.*in doubt"),
+        ("Azimut (Grad);Höhe (Grad)\n10;2\n", "unit.*in doubt"),
+        ("az (gon),alt (gon)\n10°30',2\n", "row 2.*written in degrees"),
+        ("az (dms),alt (dms)\n10.3015,2\n", "row 2.*packed"),
+        ("az,alt (%)\n10,2\n", "no columns"),
+        ("az,alt\nmils,mils\n10,2\n", "row 2"),
+        ("az from south,alt\n10,2\n", "no columns"),
+        ("az,altitude,elevation\n10,2,3\n", "'altitude' or 'elevation'"),
+        ("# altitude, then azimuth!\n2;10\n", "no columns"),
+        ("az,true altitude\n10,2\n", "no columns"),
+        ("From grads to degrees\naz,alt\n10,2\n", "unit.*in doubt"),
+        ("Zenith distances\naz,alt\n10,60\n", "zenith=True or False"),
+        ("az\talt\n10 2\n", "row 2: no altitude"),
+        pytest.param("\n" * 500_001 + "x", "500,000 rows", id="too many rows"),
+        ("up,round\n2,10\n", "no columns"),
+        ("1,216,1.8\n2,220,1.9\n", "no columns"),
+        ("1,8\n1,9\n1,5\n0,4\n", "rows 1 and 2 and 3"),
+        ("az,alt\n0,2\n5,2\n360,4\n", "rows 2 and 4.*differ"),
+        ("az,alt\n1,2\0\n", "neither text"),
+        ("<kml><azimuth>", "XML"),
+    ],
+)
+def test_refusals_name_the_row_and_the_cause(saved, text, cause):
+    with pytest.raises(ValueError, match=rf"notes\.csv.*{cause}"):
+        hk.read_horizon(saved(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "at_11"),
+    [
+        ("az,alt\n10,1\n11,n/a\n12,3\n", "row 3: no altitude", np.nan),
+        ("az,alt\n10,1\nWest side\n12,3\n", "row 3: 'West side'", 2),
+        ("az,alt\n11,1\n11,1.2\n", "averaged", 1.1),
+        ("magnetic bearing,alt\n11,1\n", "magnetic", 1),
+        ("Magnetic north\naz,alt\n11,1\n", "magnetic", 1),
+        ("Azimuths from south\naz,alt\n11,1\n", "add 180", 1),
+        ("site,az,alt\nA,10,1\nA,11,1\nB,12,5\nB,13,5\n", "2 sites", 1),
+        ("az,alt\n-1,0\n23,2\n", "from north", 1),
+    ],
+)
+def test_doubts_are_warned_of(saved, text, doubt, at_11):
+    with pytest.warns(hk.HorizonkitWarning, match=doubt):
+        horizon = hk.read_horizon(saved(text))
+    assert horizon.altitude_at(11) == pytest.approx(at_11, nan_ok=True)
+
+
+def test_distances_take_their_unit(saved):
+    text = 'az,alt,Distance (m)\n1,1.5,"1,250"\n2,1.5,3 km\n3,1.5,\n'
+    np.testing.assert_array_equal(hk.read_horizon(saved(text)).distance_km, [1.25, 3, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("azimuths", "known", "unknown"),
+    [
+        ([*range(60, 91, 2), *range(240, 301, 2)], [61, 299], [0, 91, 180, 239]),
+        ([350, 355, 0, 5], [357, 2], [6, 180, 349]),
+        ([*range(100), *range(130, 361)], [359.5], [115]),
+        (range(0, 360, 30), [15, 345], []),
+        ([0, 90, 180, 270], [45, 315], []),
+        ([90, 270], [90], [0, 180]),
+    ],
+)
+def test_nothing_is_invented_across_a_gap(azimuths, known, unknown):
+    table = [{"az": azimuth, "alt": 1} for azimuth in azimuths]
+    horizon = hk.read_horizon(table)
+    assert (horizon.altitude_at(known) == 1).all() and np.isnan(horizon.altitude_at(unknown)).all()
+    assert hk.read_horizon(table, max_gap_deg=360).joined.all()
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(list(FORMS.values())), st.integers(0, 60), st.text(',;\t\n "#-1e°', max_size=4)
+)
+def test_a_damaged_file_gives_a_horizon_or_a_message(tmp_path_factory, text, at, noise):
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_text(text[:at] + noise + text[at + 2 :], encoding="utf-8")
+    try:
+        with warnings.catch_warnings(action="ignore", category=hk.HorizonkitWarning):
+            assert np.nanmax(np.abs(hk.read_horizon(path).altitude_deg)) <= 90
+    except ValueError as error:
+        assert "damaged.csv" in str(error)
