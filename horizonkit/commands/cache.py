@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     fill = actions.add_parser("fill", help="download now what sites will need later, offline")
     fill.add_argument("site", nargs="+", help="latitude and longitude, or a file of sites")
-    fill.add_argument("--source", choices=SERVICES, default="copernicus")
+    fill.add_argument("--source", choices=SERVICES, default="copernicus", help="default copernicus")
     fill.add_argument(
         "--max-distance-km", type=float, default=225, help="the horizons' range (default 225)"
     )

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from ..checks import Progress
 from ..version import __version__
+from .cache import offline
 
 AT_ONCE = 4
 TIMEOUT_S = (10.0, 30.0)  # to connect, and between bytes
@@ -39,6 +40,8 @@ class Download:
 
 def fetch(downloads: Sequence[Download], what: str, progress: Progress | None) -> None:
     """Fetch them all, or raise. Those that arrive are kept either way."""
+    if offline():
+        raise DownloadError("HORIZONKIT_OFFLINE is set")
     stop = threading.Event()
     pool = ThreadPoolExecutor(AT_ONCE)
     try:

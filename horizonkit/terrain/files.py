@@ -40,7 +40,10 @@ class RasterFile:
 
     @property
     def gdal_path(self) -> str:
-        return "/vsigzip/" * self.gzipped + "/vsizip/" * len(self.members) + self.label
+        path = str(self.path)
+        for member in self.members:
+            path = f"/vsizip/{{{path}}}/{member}"
+        return "/vsigzip/" * self.gzipped + path
 
     @contextmanager
     def stream(self) -> Iterator[Any]:

@@ -125,7 +125,7 @@ def _flat(crs: CRS) -> CRS:
 
 def _unit_m(named: str | None, crs: CRS, label: str) -> float:
     """Metres in one unit of height."""
-    if named:
+    if named and str(named).lower() not in ("unknown", "unspecified", "none"):
         plain = " ".join(str(named).lower().replace("_", " ").replace("-", " ").split())
         for metres, names in _METRES_IN.items():
             if plain in names:

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ class Lattice:
         self.neighbours: Sequence[Lattice] = ()
         self.guests: list[Box] = []
         self._boxes: list[Box] = [(0, 0, *first.shape)]
+        self._block = lru_cache(maxsize=16)(self._read_block)
         degrees = self.crs.is_geographic and self.transform.is_rectilinear and self.transform.a
         turn = 2 * math.pi / self.crs.axis_info[0].unit_conversion_factor
         self._period = abs(turn / self.transform.a) if degrees else 0.0
@@ -48,7 +49,7 @@ class Lattice:
         if tile.crs is not self.crs and not tile.crs.equals(self.crs, ignore_axis_order=True):
             return False
         rows, columns = tile.shape
-        a, b, left, d, e, top = (~self.transform * tile.transform)[:6]
+        a, b, left, d, e, top = (~self.transform @ tile.transform)[:6]
         if self._period:  # the tiles on either side of the antimeridian belong together
             left -= self._period * round(left / self._period)
         i, j = round(top), round(left)
@@ -76,7 +77,7 @@ class Lattice:
         """The middle cell, and a token grid there that knows the projection."""
         boxes = np.array(self._boxes)
         i, j = ((boxes[:, :2].min(axis=0) + boxes[:, 2:].max(axis=0)) // 2 - 1).tolist()
-        corner = self.transform * Affine.translation(j, i)
+        corner = self.transform @ Affine.translation(j, i)
         return i, j, Grid(np.zeros((2, 2), np.float32), corner, self.crs, 0, 0)
 
     def index(self, lat: Any, lon: Any) -> tuple[Floats, Floats]:
@@ -137,8 +138,10 @@ class Lattice:
             return i - top, j - left, part
 
         heights = np.full((bottom - top, right - left), np.nan, np.float32)
+        tiles = np.flatnonzero(overlap(self.boxes, box)).tolist()
         with ThreadPoolExecutor(_READERS) as pool:
-            for i, j, part in pool.map(read, np.flatnonzero(overlap(self.boxes, box)).tolist()):
+            # Each thread keeps the memory it has used, so one large file is read without them.
+            for i, j, part in pool.map(read, tiles) if len(tiles) > 1 else map(read, tiles):
                 _fill(heights[i : i + part.shape[0], j : j + part.shape[1]], part)
         return heights
 
@@ -160,19 +163,21 @@ class Lattice:
         low, high = self.boxes[:, :2].min(axis=0), self.boxes[:, 2:].max(axis=0)
         near = (row > low[0] - 1) & (row < high[0]) & (column > low[1] - 1) & (column < high[1])
         points = np.flatnonzero(near)
-        blocks = row[points] // _BLOCK * 2**24 + column[points] // _BLOCK
+        blocks = np.column_stack([row[points], column[points]]) // _BLOCK * _BLOCK
+        corners, which = np.unique(blocks.astype(int), axis=0, return_inverse=True)
         total, weight = np.zeros((2, lat.size))
-        for block in np.unique(blocks):
-            k = points[blocks == block]
+        for number, (top, left) in enumerate(corners.tolist()):
+            k, z = points[which.ravel() == number], self._block(top, left)
             i, j = np.floor(row[k]).astype(int), np.floor(column[k]).astype(int)
-            top, left = int(i.min()), int(j.min())
-            (z,) = self.strips((top, left, int(i.max()) + 2, int(j.max()) + 2), 2 * _BLOCK)
             for di, dj in np.ndindex(2, 2):
                 corner = z[i - top + di, j - left + dj]
                 share = (1 - abs(row[k] - i - di)) * (1 - abs(column[k] - j - dj))
                 total[k] += share * np.nan_to_num(corner)
                 weight[k] += share * np.isfinite(corner)
         return total / np.maximum(weight, 1e-9), weight
+
+    def _read_block(self, top: int, left: int) -> Heights:
+        return self._paste((top, left, top + _BLOCK + 1, left + _BLOCK + 1), {}, keep_open=False)
 
 
 def overlap(boxes: Any, box: Box) -> Any:

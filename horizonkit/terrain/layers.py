@@ -76,7 +76,7 @@ class LayeredDem(Dem):
         """Zeros, reaching a little further: a ray takes what lies beyond a shore for sea."""
         if grid not in self._seas:
             zeros = np.zeros(np.add(grid.heights_m.shape, 4), np.float32)
-            corner = grid.transform * Affine.translation(-2, -2)
+            corner = grid.transform @ Affine.translation(-2, -2)
             self._seas[grid] = Grid(zeros, corner, grid.crs, grid.sigma_z_m, grid.sigma_xy_m)
         return self._seas[grid]
 

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .tile import LOWEST_LAND_M
+
 VOID = -32768
 _POLDER_M = -10  # drained land lies no deeper than this
 _DEEP_CELLS = 1000  # fewer than this below that depth is radar noise
@@ -57,6 +59,7 @@ def sea_surface(heights: Any, south: int, west: int) -> Any:
     reaches_edge[np.concatenate([body[0], body[-1], body[:, 0], body[:, -1]])] = True
     deep = np.bincount(body[heights < _POLDER_M], minlength=count + 1) >= _DEEP_CELLS
     is_sea = reaches_edge & deep
+    is_sea[body[heights < LOWEST_LAND_M]] = True
     is_sea[0] = False
     result[below & ndimage.maximum_filter(is_sea[body], 2 * _DYKE_CELLS - 1)] = 0
     return result

@@ -60,7 +60,8 @@ def open_dem(
         The 1σ vertical and horizontal errors. By default the published ones of a known
         product, or else usual ones for the cell size.
     credit
-        The credit line for figures and exported files.
+        The credit line for figures and exported files. In a list that has files, this and the
+        errors describe the files alone.
 
     Examples
     --------
@@ -152,7 +153,14 @@ def _path(text: str) -> Path:
 
 def _build(sources: list[Any], given: Overrides, changes: Any, sea: bool, token: Any) -> Dem:
     """`token` tells one opening from another, since the files may have changed in between."""
-    pieces = [piece for source in sources for piece in _pieces(source, given, changes)]
+    has_files = any(isinstance(source, Path) for source in sources)
+    pieces = [
+        piece
+        for source in sources
+        for piece in _pieces(
+            source, given, {} if has_files and isinstance(source, str) else changes
+        )
+    ]
     alone = len(pieces) == 1 and isinstance(sources[0], str) and not sea
     anywhere = sea or any(isinstance(s, LayeredDem) and s.missing_is_sea for s in sources)
     dem = pieces[0] if alone else LayeredDem(pieces, anywhere)

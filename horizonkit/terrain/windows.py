@@ -24,9 +24,9 @@ WHOLE_CELLS = 64_000_000  # a DEM up to this size is one grid for every site
 HALF_WINDOW = 3072  # cells double at this many from the site, so cell / distance < about 1/1500
 SNAP = 256  # windows move in steps of this many cells, so that nearby sites share them
 MOST_CELLS_READ = 3e9
-_KEPT_CELLS = 130_000_000
-_STRIP_CELLS = 4_000_000
-_GDAL_CACHE_BYTES = 80 << 20
+_KEPT_CELLS = 100_000_000
+_STRIP_CELLS = 2_000_000
+_GDAL_CACHE_BYTES = 56 << 20
 
 
 class Window(NamedTuple):
@@ -45,7 +45,8 @@ class Window(NamedTuple):
 class Store:
     """The grids read most recently, up to a fixed amount of memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_cells: int) -> None:
+        self._most_cells = most_cells
         self._grids: OrderedDict[Window, Grid] = OrderedDict()
         self._lock = threading.RLock()
 
@@ -63,7 +64,7 @@ class Store:
     def _make_room(self, wanted: Sequence[Window]) -> None:
         cells = sum(math.prod(window.shape) for window in {*wanted, *self._grids})
         for window in list(self._grids):
-            if cells > _KEPT_CELLS and window not in wanted:
+            if cells > self._most_cells and window not in wanted:
                 cells -= math.prod(window.shape)
                 del self._grids[window]
 
@@ -77,7 +78,7 @@ class Mosaic(Dem):
         self.name = " + ".join(dict.fromkeys(product.name for product in self._products))
         self.credit = "; ".join(dict.fromkeys(p.credit for p in self._products if p.credit))
         self._blocks = np.vstack([lattice.boxes, *lattice.guests])
-        self._store = Store()
+        self._store = Store(_KEPT_CELLS)
         self._plan = lru_cache(maxsize=256)(self._nested_windows)
         self._extent = lru_cache(maxsize=256)(self._cells_in_range)
 
@@ -188,7 +189,7 @@ class Mosaic(Dem):
                 if progress:
                     progress(f"Reading {self.name}", done, len(heights))
         _check_heights(heights, self.name)
-        corner = self.lattice.transform * Affine(wide, 0, left, 0, tall, top)
+        corner = self.lattice.transform @ Affine(wide, 0, left, 0, tall, top)
         sigmas = np.max([p.sigmas_m(self.lattice.cell_m) for p in self._products], axis=0)
         return Grid(heights, corner, self.lattice.crs, *sigmas.tolist())
 

@@ -1,0 +1,191 @@
+"""One-degree tiles as the services lay them out: their names, addresses and soundness."""
+
+import gzip
+import math
+import os
+import re
+import zlib
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from affine import Affine
+from pyproj import CRS
+from rasterio.io import MemoryFile
+
+from ..checks import Progress
+from .cache import cache_folder
+from .download import Download, fetch
+from .files import RasterFile
+from .header import Overrides, read_header
+from .seafloor import VOID, sea_surface
+from .tile import Tile, Unreadable
+
+_USUAL_BYTES = {"copernicus-30": 35e6, "copernicus-90": 3e6, "srtm": 10e6}
+_GLO_30_COLUMNS = {50: 3600, 60: 2400, 70: 1800, 80: 1200, 85: 720, 90: 360}  # up to each latitude
+_LISTED = re.compile(r"Copernicus_DSM_COG_[13]0_([NS]\d\d)_00_([EW]\d{3})_00_DEM/?")
+WGS84 = CRS("EPSG:4326")
+
+
+class Square(NamedTuple):
+    """One product's tile, named for its south-west corner."""
+
+    product: str
+    south: int
+    west: int
+
+    @property
+    def name(self) -> str:
+        south, west = self.south, self.west
+        return f"{'NS'[south < 0]}{abs(south):02}{'EW'[west < 0]}{abs(west):03}"
+
+    @property
+    def path(self) -> Path:
+        return cache_folder() / self.product / f"{self._stem}.tif"
+
+    @property
+    def _stem(self) -> str:
+        if self.product == "srtm":
+            return self.name
+        arcsec = 10 if self.product == "copernicus-30" else 30
+        return f"Copernicus_DSM_COG_{arcsec}_{self.name[:3]}_00_{self.name[3:]}_00_DEM"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        if self.product == "srtm":
+            return 3601, 3601
+        columns = next(n for lat, n in _GLO_30_COLUMNS.items() if abs(self.south + 0.5) < lat)
+        return (3600, columns) if self.product == "copernicus-30" else (1200, columns // 3)
+
+    @property
+    def transform(self) -> Affine:
+        """The first cell's centre is on the north-west corner."""
+        rows, columns = (3600, 3600) if self.product == "srtm" else self.shape
+        corner = Affine(1 / columns, 0, self.west, 0, -1 / rows, self.south + 1)
+        return corner @ Affine.translation(-0.5, -0.5)
+
+    def download(self) -> Download:
+        if self.product == "srtm":
+            key, accept = f"skadi/{self.name[:3]}/{self.name}.hgt.gz", _accept_hgt
+        else:
+            key, accept = f"{self._stem}/{self._stem}.tif", _accept_geotiff
+        url = _url(self.product, key)
+        return Download(url, self.path, partial(accept, self), _USUAL_BYTES[self.product])
+
+
+class Span(NamedTuple):
+    """A product's squares as `rows_in_range` gives them, which is quicker than listing them."""
+
+    product: str
+    rows: tuple[tuple[int, int, int], ...]
+
+    @property
+    def squares(self) -> list[Square]:
+        return [
+            Square(self.product, south, (west + 180) % 360 - 180)
+            for south, first, last in self.rows
+            for west in range(first, last + 1)
+        ]
+
+
+@lru_cache(maxsize=64)
+def rows_in_range(lat: float, lon: float, range_m: float) -> tuple[tuple[int, int, int], ...]:
+    """(south, first west, last west) of each row of one-degree squares that a circle touches."""
+    # The Earth's least radius of curvature, and 200 m for the cells that interpolation leans on.
+    arc, phi = (range_m + 200) / 6_335_000, math.radians(lat)
+    widest = math.degrees(math.asin(max(-1, min(1, math.sin(phi) / math.cos(arc)))))
+    first, last = (math.floor(lat + sign * math.degrees(arc)) for sign in (-1, 1))
+    rows = []
+    for south in range(max(first, -90), min(last, 89) + 1):
+        at = math.radians(min(max(widest, south), south + 1))
+        cosine = (math.cos(arc) - math.sin(phi) * math.sin(at)) / (math.cos(phi) * math.cos(at))
+        half = math.degrees(math.acos(max(-1, min(1, cosine)))) + 0.001
+        west = math.floor(lon - half)
+        rows.append((south, west, min(math.floor(lon + half), west + 359)))
+    return tuple(rows)
+
+
+def locate(square: Square, progress: Progress | None) -> tuple[Square, bool]:
+    """The tile that has a square's land. Only the lists can say that there is none."""
+    if square.product == "srtm":
+        return square, True
+    coarse = square._replace(product="copernicus-90")  # some countries are withheld from GLO-30
+    for option in (square, coarse):
+        if option.path.exists() or option.name in _tile_list(option.product, progress):
+            return option, True
+    return square, False
+
+
+def _tile_list(product: str, progress: Progress | None) -> frozenset[str]:
+    path = cache_folder() / product / "tileList.txt"
+    try:
+        return _listed(path, path.stat().st_mtime_ns)
+    except FileNotFoundError:
+        pass
+    except ValueError:
+        path.unlink(missing_ok=True)
+    download = Download(_url(product, "tileList.txt"), path, _accept_list, 1.1e6)
+    fetch([download], f"the list of {product} tiles", progress)
+    return _listed(path, path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _listed(path: Path, _modified: int) -> frozenset[str]:
+    matches = [_LISTED.fullmatch(word) for word in path.read_text("latin-1").split()]
+    if not (matches and all(matches)):
+        raise ValueError("the server sent something other than a list of tiles")
+    return frozenset(match[1] + match[2] for match in matches if match)
+
+
+def _url(product: str, key: str) -> str:
+    bucket = "elevation-tiles-prod" if product == "srtm" else f"copernicus-dem-{product[-2:]}m"
+    if mirror := os.environ.get("HORIZONKIT_MIRROR"):
+        return f"{mirror.rstrip('/')}/{bucket}/{key}"
+    if product == "srtm":
+        return f"https://s3.amazonaws.com/{bucket}/{key}"
+    return f"https://{bucket}.s3.amazonaws.com/{key}"
+
+
+def checked_header(square: Square, path: Path) -> Tile:
+    """The header of a file that should hold this square."""
+    try:
+        with path.open("rb") as file:  # GDAL would follow a VRT or the like to anywhere
+            if file.read(2) not in (b"II", b"MM"):
+                raise ValueError("not a TIFF")
+        tile = read_header(RasterFile(path), Overrides())
+        (rows, columns), corner = tile.shape, (square.west + 1, square.south)
+        if math.dist(tile.transform @ (columns, rows), corner) < 0.01:
+            return tile
+    except (FileNotFoundError, ValueError):
+        pass
+    raise Unreadable(f"{path} is not tile {square.name}: run `horizonkit cache clear`.", path)
+
+
+def _accept_list(path: Path) -> None:
+    _listed(path, 0)
+
+
+def _accept_geotiff(square: Square, path: Path) -> None:
+    try:
+        tile = checked_header(square, path)
+        with tile.open() as dataset:
+            for _, block in dataset.block_windows():
+                (top, bottom), (left, right) = block.toranges()
+                tile.read(dataset, (top, left, bottom, right))
+    except Unreadable:
+        raise ValueError("the server sent something other than a whole tile") from None
+
+
+def _accept_hgt(square: Square, path: Path) -> None:
+    """Check a tile, and keep it as a GeoTIFF with its sea level."""
+    try:
+        heights = np.frombuffer(gzip.decompress(path.read_bytes()), ">i2").reshape(square.shape)
+    except (gzip.BadGzipFile, zlib.error, EOFError, ValueError):
+        raise ValueError("the server sent something other than a whole tile") from None
+    layout = {"driver": "GTiff", "tiled": True, "compress": "deflate", "predictor": 2, "zlevel": 1}
+    place = {"crs": "EPSG:4326", "transform": square.transform, "nodata": VOID}
+    with MemoryFile() as memory:  # GDAL does not report a full disk reliably
+        with memory.open(width=3601, height=3601, count=1, dtype="int16", **layout, **place) as out:
+            out.write(sea_surface(heights.astype(np.int16), square.south, square.west), 1)
+        path.write_bytes(memory.read())
