@@ -69,8 +69,9 @@ the ground.
 
 `Horizon.sigma_altitude_deg` is the paper's σ, from the DEM's height error alone.
 `Horizon.uncertainty_deg` adds the DEM's horizontal error, the observer's position
-(`Site.position_sigma_m`) and the weather. Figures draw the second. The survey's rounding has a σ
-of its own, {rounding:.3f}°. A true σ would cover 68% of the circles, and twice it 95%.
+(`Site.position_sigma_m`), the weather, and nearer ridges that could rise into the skyline. Figures
+draw the second, but for the paper's 5σ bars. The survey's rounding has a σ of its own,
+{rounding:.3f}°. A true σ would cover 68% of the circles, and twice it 95%.
 
 {coverage}
 

@@ -19,7 +19,7 @@ class Demonstration(ipywidgets.VBox):
         self, draw: Callable[..., Any], *sliders: ipywidgets.FloatSlider, height_in: float = 3.3
     ) -> None:
         self.draw, self.sliders = draw, sliders
-        self.figure = Figure((WIDTH_IN, height_in), layout="constrained")
+        self.figure = Figure((WIDTH_IN, height_in), layout="compressed")
         self.picture = ipywidgets.Image(layout={"width": "700px", "max_width": "100%"})
         super().__init__([*sliders, self.picture])
         for slider in sliders:
@@ -44,7 +44,7 @@ def _slider(label: str, value: float, low: float, high: float, step: float) -> A
 
 def geometry() -> Demonstration:
     return Demonstration(
-        figures.plot_geometry, _slider("Angle θ (°)", 28, 22, 55, 1), height_in=4.2
+        figures.plot_geometry, _slider("Angle θ (°)", 24, 22, 55, 1), height_in=4.2
     )
 
 

@@ -128,7 +128,7 @@ def _contours(ax: Axes, dem: terrain.Dem, utm: _Utm, box: Floats) -> None:
         return
     low, high = float(np.nanmin(height)), float(np.nanmax(height))
     low = 0 if -10 < low < 0 else low  # some DEMs hold the sea at low tide
-    levels = np.array(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
+    levels = np.array(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 10)))
     levels[levels == 0] = 0.01  # so that a sea at exactly zero stays white
     bands = ax.contourf(east, north, height, levels, cmap=_LAND, gid="terrain")
     ax.contour(east, north, height, levels, colors="#6B6352", linewidths=0.25, linestyles="-")

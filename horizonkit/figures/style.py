@@ -33,7 +33,7 @@ _COMPASS = {0.0: "N", 45: "NE", 90: "E", 135: "SE", 180: "S", 225: "SW", 270: "W
 def new_figure(height_in: float) -> Figure:
     import matplotlib.pyplot as plt  # only here, so that a figure given `ax=` never touches it
 
-    return plt.figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+    return plt.figure(figsize=(WIDTH_IN, height_in), layout="compressed")
 
 
 def axes(ax: Axes | None, height_in: float) -> Axes:
@@ -68,7 +68,9 @@ def signed(value: float, decimals: int = 1) -> str:
 
 
 def title(ax: Axes, text: str) -> None:
-    ax.set_title(plain(text), loc="left", fontsize=SMALL + 2, wrap=True)
+    # matplotlib's own wrapping can put one word on each line while a layout is settling.
+    lines = textwrap.fill(text, max(20, int(15 * width_in(ax))))
+    ax.set_title(plain(lines), loc="left", fontsize=SMALL + 2)
 
 
 def legend(ax: Axes, loc: Any = "best", columns: int = 1) -> None:
@@ -76,18 +78,23 @@ def legend(ax: Axes, loc: Any = "best", columns: int = 1) -> None:
 
 
 def legend_below(ax: Axes, columns: int = 4) -> None:
-    """Under the azimuth axis, where it hides nothing, if the figure's layout makes room there."""
-    if ax.figure.figure.get_layout_engine() is None:
-        legend(ax, columns=2)
-        return
+    """Under the x axis, where it hides nothing; or inside, if the figure has no room there."""
     under = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
-    place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
-    place |= {"columnspacing": 1.2, "handletextpad": 0.5}
-    room = ax.get_position(original=True).width * ax.figure.bbox.width
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}
+    place |= {"bbox_transform": under, "columnspacing": 1.2, "handletextpad": 0.5}
+    ax.apply_aspect()
     for count in range(columns, 0, -1):  # a legend wider than its axes would squeeze them
-        made = ax.legend(loc="upper center", ncols=count, fontsize=SMALL, frameon=False, **place)
-        if made.get_window_extent().width < 1.15 * room:
+        extent = ax.legend(ncols=count, fontsize=SMALL, **place).get_window_extent()
+        if extent.width < 1.15 * width_in(ax) * ax.figure.dpi:
             break
+    floor = ax.get_position(original=True).transformed(ax.figure.transSubfigure).y0
+    if ax.figure.figure.get_layout_engine() is None and extent.y0 < floor - 0.3 * ax.figure.dpi:
+        legend(ax, columns=min(count, 2))
+
+
+def width_in(ax: Axes) -> float:
+    """The width allotted to the axes, before any layout."""
+    return ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
 
 
 def once(ax: Axes, label: str) -> str:

@@ -57,17 +57,19 @@ def plot_sun_path(
     air: dict[str, Any] = {"atmosphere": horizon.atmosphere, "refraction": refraction}
     path = sky.sun_path(horizon.observer, date, declination_deg, step_s=STEP_S, **air)
     added = ax is not None and bool(skylines(style.axes(ax, 0)))
-    if azimuth_range_deg is None:
-        azimuth_range_deg = ax.get_xlim() if ax and added else _frame(events, path, event)
+    if ax is not None and added:
+        azimuth_range_deg = ax.get_xlim()
+    elif azimuth_range_deg is None:
+        azimuth_range_deg = _frame(events, path, event)
     view = Stretch(horizon, azimuth_range_deg)
     close_up = view.stop - view.start <= CLOSE_UP_DEG
     every_min = (2 if close_up else 30) if every_min is None else every_min
     stride = round(60 * number(every_min, "min", "every_min", 0.1, 720) / STEP_S)
     window = None if window_deg is None else style.sector(window_deg, "window_deg")
 
+    own = ax is None
     ax = style.axes(ax, 3.0)
-    drawn = (np.asarray(line.get_ydata()) for line in skylines(ax))
-    if not any(np.array_equal(y, view.altitude_deg, equal_nan=True) for y in drawn):
+    if not any(_shows(line, horizon) for line in skylines(ax)):
         draw_skyline(ax, view)
     when = _when(horizon, date, declination_deg)
     _draw_paths(ax, path, when if added else "")
@@ -80,10 +82,18 @@ def plot_sun_path(
         part = {"upper": "", "lower": "'s lower limb"}.get(limb, "'s centre")
         style.title(ax, f"{horizon.observer.label}: the Sun{part} {when}")
         _label_events(ax, events, path, close_up)
+    if own:
+        tall = ax.get_data_ratio() * float(ax.get_aspect())
+        ax.figure.figure.set_figheight(1.35 + min(6.3 * tall, 5))
     if not events or not events.complete:
         style.credit(ax, events.notes[0])
     style.legend_below(ax, columns=2 if added else 4)
     return ax
+
+
+def _shows(line: Any, horizon: Horizon) -> bool:
+    azimuth, altitude = line.get_data()
+    return np.allclose(horizon.altitude_at(azimuth), altitude, rtol=0, atol=1e-6, equal_nan=True)
 
 
 def _when(horizon: Horizon, date: Any, declination_deg: Any) -> str:
@@ -110,8 +120,9 @@ def _frame(events: sky.Events, path: sky.Position, event: str) -> tuple[float, f
 def _scale(ax: Axes, view: Stretch, path: sky.Position, close_up: bool) -> None:
     width = view.stop - view.start
     lowest, highest = view.extremes()
-    low = lowest - max(0.08 * width, 0.6)
-    high = max(highest + 0.08 * width, low + 0.3 * width)
+    per_inch = width / style.width_in(ax)  # the credit and the labels need room of their own
+    low = lowest - max(0.45 * per_inch, 0.6)
+    high = max(highest + 0.55 * per_inch, low + 1.7 * per_inch)
     overhead = path.apparent_altitude_deg[style.in_view(ax, path.azimuth_deg)]
     if (overhead > low).any():
         shown = overhead[overhead > low]

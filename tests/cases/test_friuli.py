@@ -1,11 +1,24 @@
 """The real terrain is not at hand, so these cases are tried on made terrain like the paper's."""
 
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
 import pytest
-from support import made_dem, shared
+from support import ROOT, made_dem, shared
 
 import horizonkit as hk
 from horizonkit import cases
+
+
+def alps(metres, azimuth):
+    return 2600.0 * (abs(metres - 101_500) < 2000) + 3000.0 * (abs(metres - 141_500) < 2000)
+
+
+def hills(metres, azimuth):
+    east, west = (azimuth < 180) & (metres > 1900), (azimuth > 180) & (metres > 12_000)
+    return 267 + 480.0 * east + 640.0 * west
 
 
 def ours(table):
@@ -21,9 +34,6 @@ def test_offline_the_cases_say_what_they_need_and_claim_nothing(capsys):
 
 
 def test_aquileia_on_made_alps():
-    def alps(metres, azimuth):
-        return 2600.0 * (abs(metres - 101_500) < 2000) + 3000.0 * (abs(metres - 141_500) < 2000)
-
     dem = cases.terrain_around(cases.AQUILEIA, made_dem(alps, 45.767, 13.367, 160, 600), 160)
     table = cases.aquileia_table(hk.line_of_sight(dem, cases.AQUILEIA, 339, max_distance_km=160))
     assert ours(table) == pytest.approx([1.1, 100, 2600, 140, 3000], rel=0.02)
@@ -39,13 +49,29 @@ def test_a_tile_without_the_alps_gives_no_figures_for_aquileia():
 
 
 def test_artegna_on_made_hills():
-    def hills(metres, azimuth):
-        east, west = (azimuth < 180) & (metres > 1900), (azimuth > 180) & (metres > 12_000)
-        return 267 + 480.0 * east + 640.0 * west
-
     dem = made_dem(hills, 46.2415, 13.1528, 14, 40)
     whole = hk.compute_horizon(dem, cases.ARTEGNA, step_deg=1, max_distance_km=13)
     assert ours(cases.artegna_table(whole)) == pytest.approx([3, 12, 14, 1.9, 1.9, 1.9], rel=0.03)
     for lacking in ({"azimuth_range_deg": (70, 280), "max_distance_km": 13}, {"warn": False}):
         horizon = hk.compute_horizon(dem, cases.ARTEGNA, step_deg=1, **lacking)
         assert np.isnan(ours(cases.artegna_table(horizon))).all()
+
+
+def test_the_notebook_draws_the_papers_figures_once_it_has_terrain_and_readings(
+    tmp_path, monkeypatch
+):
+    def terrain_around(site, source, range_km):
+        shape = alps if site == cases.AQUILEIA else hills
+        return made_dem(shape, site.lat, site.lon, range_km, 800)
+
+    monkeypatch.setattr(cases, "terrain_around", terrain_around)
+    monkeypatch.chdir(tmp_path)
+    Path("my-readings.csv").write_text("azimuth,altitude\n70,14\n75,14\n265,3\n270,3\n")
+    notebook = nbformat.read(ROOT / "notebooks" / "04-aquileia-artegna.ipynb", as_version=4)
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    exec(code.replace("None  # for example", ""), {})
+    drawn = [plt.figure(number) for number in plt.get_fignums()]
+    plt.close("all")
+    assert [len(figure.axes) for figure in drawn[:4]] == [1, 2, 3, 3]
+    for figure in drawn[2:4]:
+        assert [len(bars.lines[0].get_xdata()) for bars in figure.axes[2].containers] == [2, 2]

@@ -101,10 +101,10 @@ def test_a_partial_horizon_is_not_completed(field_notes, ax):
 
 
 def test_paths_are_added_to_a_skyline_already_drawn(cairn, ax):
-    plot_horizon(cairn, ax, azimuth_range_deg=(210, 230))
+    plot_horizon(cairn, ax, azimuth_range_deg=(210.03, 230.07))
     for declination in (-21.9, -23.44):
         plot_sun_path(cairn, declination_deg=declination, ax=ax)
-    assert ax.get_xlim() == (210, 230)
+    assert ax.get_xlim() == pytest.approx((210.03, 230.07))
     assert (len(drawn(ax, "skyline")), len(drawn(ax, "apparent"))) == (1, 2)
     assert {"Apparent path at declination −21.90°", "Apparent path at declination −23.44°"} <= set(
         legend(ax)
@@ -126,8 +126,16 @@ def test_another_limb_is_marked_and_named(cairn, ax):
 
 
 def test_in_one_journal_column_the_legend_and_labels_leave_room_for_the_plot(cairn):
-    figure = Figure((3.4, 3.2), layout="constrained")
+    figure = Figure((3.4, 3.6), layout="compressed")
     ax = plot_sun_path(cairn, declination_deg=-21.9, ax=figure.subplots(), window_deg=(217, 223))
     figure.draw_without_rendering()
     assert ax.bbox.width > 0.7 * figure.bbox.width
     assert all(figure.bbox.contains(*at) for at in ax.get_legend().get_window_extent().corners())
+
+
+@pytest.mark.parametrize("event", ["set", "day"])
+def test_a_new_figure_is_filled_and_nothing_is_cut_off(event):
+    ax = plot_sun_path(level(56, 28), "2020-05-10", event=event)
+    ax.figure.draw_without_rendering()
+    assert ax.bbox.width > 0.8 * ax.figure.bbox.width
+    assert all(ax.figure.bbox.padded(1).contains(*at) for at in ax.get_tightbbox().corners())
