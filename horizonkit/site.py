@@ -39,7 +39,14 @@ class Site:
                 object.__setattr__(self, field, _typed(text, field))
         lon = number(self.lon, "deg", "lon", -1080, 1080)  # a web map repeats the world sideways
         checked = {
-            "lat": number(self.lat, "deg", "lat", -90, 90, "; are lat and lon swapped, or metres"),
+            "lat": number(
+                self.lat,
+                "deg",
+                "lat",
+                -90,
+                90,
+                "; check that it is in degrees, and not swapped with lon",
+            ),
             "lon": lon if abs(lon) <= 180 else (lon + 180) % 360 - 180,
             "eye_height_m": number(self.eye_height_m, "m", "eye_height_m", 0, 10_000),
             "position_sigma_m": number(self.position_sigma_m, "m", "position_sigma_m", 0, 10_000),

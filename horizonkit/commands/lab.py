@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from ..terrain import offline
 from ..version import __version__
 
 FIRST = "01-explore.ipynb"
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     command += [f"--port={arguments.port}"] * (arguments.port is not None)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")
-    if os.environ.get("HORIZONKIT_OFFLINE", "0") not in ("", "0"):
+    if offline():
         command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
         command.append("--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
     # The environment need not be activated, yet its Python must be the notebooks' kernel.

@@ -69,7 +69,7 @@ class Dem(ABC):
             distance = np.hypot(column - site_column, row - site_row)
             best = np.lexsort((distance, ~(height > _LAND_M), np.isnan(height)))[0]
             if np.isfinite(height[best]):
-                lat, lon = lat_lon(grid, column[best], row[best])
+                lat, lon = grid.lat_lon(column[best], row[best])
                 break
         return float(lat), float((lon + 180) % 360 - 180)
 
@@ -134,7 +134,7 @@ class MemoryDem(Dem):
 
     @property
     def cell_m(self) -> float:
-        return min(grid.cell_sides_m(*lat_lon(grid, 0, 0))[1] for grid in self._grids)
+        return min(grid.cell_sides_m(*grid.lat_lon(0, 0))[1] for grid in self._grids)
 
     def boxes(self) -> Floats:
         edges = [(g, np.array([[0, 0, *g.heights_m.shape]])) for g in self._grids]
@@ -158,20 +158,11 @@ def elevation(dem: Dem, lat: ArrayLike, lon: ArrayLike) -> Floats:
     return heights
 
 
-def lat_lon(grid: Grid, column: Any, row: Any) -> tuple[Any, Any]:
-    """The inverse of `Grid.index`."""
-    a, b, c, d, e, f = grid.transform[:6]
-    column, row = column + 0.5, row + 0.5
-    x, y = a * column + b * row + c, d * column + e * row + f
-    lon, lat = grid._projection.transform(x, y, direction="INVERSE")
-    return lat, lon
-
-
 def lat_lon_boxes(grid: Grid, edges: Any) -> Floats:
     """(west, south, east, north) around blocks of cells, given as (top, left, bottom, right)."""
     top, left, bottom, right = np.asarray(edges).T[..., None, None] - 0.5
     across, down = np.meshgrid(*2 * [np.linspace(0, 1, 5)])
-    lat, lon = lat_lon(grid, left + across * (right - left), top + down * (bottom - top))
+    lat, lon = grid.lat_lon(left + across * (right - left), top + down * (bottom - top))
     lat, lon = (np.where(np.isfinite(angle), angle, np.nan) for angle in (lat, lon))
     lon = np.unwrap(np.unwrap(lon, period=360, axis=2), period=360, axis=1)
     ends = [end.reduce(angle, axis=(1, 2)) for end in (np.fmin, np.fmax) for angle in (lon, lat)]
@@ -181,7 +172,7 @@ def lat_lon_boxes(grid: Grid, edges: Any) -> Floats:
 def height_difference_m(upper: Grid, lower: Grid) -> float:
     """The median of `upper` minus `lower` where both have data; NaN if they hardly overlap."""
     column, row = _mesh(upper, 60)
-    difference = upper.at_index(column, row) - lower.sample(*lat_lon(upper, column, row))
+    difference = upper.at_index(column, row) - lower.sample(*upper.lat_lon(column, row))
     difference = difference[np.isfinite(difference)]
     return float(np.median(difference)) if difference.size >= 20 else math.nan
 

@@ -101,6 +101,12 @@ class Grid:
                 x = x - turn * np.round((x - self._centre_xy[0]) / turn)
             return a * x + b * y + c - 0.5, d * x + e * y + f - 0.5
 
+    def lat_lon(self, column: Any, row: Any) -> tuple[Any, Any]:
+        """The inverse of `index`."""
+        x, y = self.transform @ (column + 0.5, row + 0.5)
+        lon, lat = self._projection.transform(x, y, direction="INVERSE")
+        return lat, lon
+
     def at_index(self, column: Floats, row: Floats) -> Floats:
         """Bilinear heights; NaN outside the grid and beside a void."""
         z = self.heights_m

@@ -11,7 +11,7 @@ import numpy as np
 from affine import Affine
 
 from ..checks import Floats, HorizonkitWarning
-from .dem import lat_lon, lat_lon_boxes
+from .dem import lat_lon_boxes
 from .grid import Grid
 from .tile import Box, Heights, Tile, cells_in
 
@@ -88,7 +88,7 @@ class Lattice:
 
     def lat_lon(self, column: Any, row: Any) -> tuple[Any, Any]:
         i, j, grid = self._middle
-        return lat_lon(grid, column - j, row - i)
+        return grid.lat_lon(column - j, row - i)
 
     def lat_lon_boxes(self, boxes: Any) -> Floats:
         i, j, grid = self._middle
