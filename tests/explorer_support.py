@@ -4,6 +4,7 @@ import json
 import os
 import re
 import secrets
+import shlex
 import shutil
 import socket
 import subprocess
@@ -113,8 +114,11 @@ def _server(folder, arguments, environment):
 
 
 def app_server(folder, *options, **environment):
-    arguments = ["horizonkit", "app", "--no-browser", "--port", str(_free_port()), *options]
-    return _server(folder, arguments, environment)
+    """The address that it would open in the user's browser goes to the file `opened`."""
+    arguments = ["horizonkit", "app", "--port", str(_free_port()), *options]
+    note = "import pathlib, sys; pathlib.Path('opened').write_text(sys.argv[1])"
+    browser = shlex.join([sys.executable, "-c", note, "%s"])
+    return _server(folder, arguments, {"BROWSER": browser, **environment})
 
 
 @contextmanager
@@ -167,13 +171,14 @@ class Screen:
         self.find(".hk-panorama[data-revision]").wait_for()
         self.find(".hk-site").wait_for(state="attached")
 
-    def settled(self, action):
+    def settled(self, action, idle=True):
         """Does something, and waits until the panorama has drawn what came of it."""
         panorama = self.find(".hk-panorama")
         before = panorama.get_attribute("data-revision")
         action()
         self.find(f".hk-panorama:not([data-revision='{before}'])").wait_for()
-        self.find(".hk-progress").first.wait_for(state="detached")
+        if idle:
+            self.find(".hk-progress").first.wait_for(state="detached")
 
     def tab(self, name):
         self.root.get_by_role("tab", name=name, exact=True).click()

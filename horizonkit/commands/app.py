@@ -4,6 +4,8 @@ import argparse
 import json
 import os
 import tempfile
+import threading
+import webbrowser
 from pathlib import Path
 
 from ..checks import number
@@ -21,6 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import nbformat
     from voila.app import Voila
+
+    class App(Voila):
+        def launch_browser(self) -> None:  # Voilà's own leaves the token out, and asks for it
+            threading.Thread(target=webbrowser.open, args=[self.display_url], daemon=True).start()
 
     number(arguments.port, "", "--port", 1, 65535)
     if arguments.dem:
@@ -40,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
         paths = [folder, str(_TEMPLATES), os.environ.get("JUPYTER_PATH", "")]
         os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
-        Voila.launch_instance(
+        App.launch_instance(
             [
                 str(notebook),
                 "--Voila.ip=127.0.0.1",

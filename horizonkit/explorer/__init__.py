@@ -11,7 +11,7 @@ from ..site import Site
 from ..sky import dates
 from . import gallery
 from .scene import Scene, date_text
-from .tracing import DEFAULT_RANGE_KM, Traced, Tracer
+from .tracing import DEFAULT_RANGE_KM, Traced, Terrains
 from .widget import Explorer, as_site
 
 __all__ = ["Explorer", "explore"]
@@ -38,9 +38,9 @@ def explore(
     atmosphere
         By default the standard atmosphere, which then follows each new site's height.
     """
-    tracer, trouble = Tracer(dem), None
+    terrains, trouble = Terrains(dem), None
     try:
-        horizon, terrain = _first_horizon(tracer, site)
+        horizon, terrain = _first_horizon(terrains, site)
     except (OSError, ValueError) as error:
         if site is not None or dem is not None:
             raise
@@ -57,20 +57,20 @@ def explore(
         scene = scene.in_air(atmosphere)
     elif not _is_standard(horizon):
         scene = replace(scene, own_air=True)
-    explorer = Explorer(tracer, scene, place.frame)
+    explorer = Explorer(terrains, scene, place.frame)
     if trouble:
         explorer.status.fail(trouble, "Showing the saved horizon of Maes Howe.")
     return explorer
 
 
-def _first_horizon(tracer: Tracer, site: Any) -> Traced:
+def _first_horizon(terrains: Terrains, site: Any) -> Traced:
     if isinstance(site, Horizon):
         return site, None
-    insists = site is not None and tracer.source is not None
-    site = tracer.first_site() if site is None else as_site(site)
-    if not insists and (saved := tracer.saved(site)):
+    insists = site is not None and terrains.source is not None
+    site = terrains.first_site() if site is None else as_site(site)
+    if not insists and (saved := terrains.saved(site)):
         return saved, None
-    return tracer.trace(site, DEFAULT_RANGE_KM)
+    return terrains.trace(site, DEFAULT_RANGE_KM)
 
 
 def _as_text(date: Any, site: Site) -> str:

@@ -162,7 +162,7 @@ class Controls:
 
         def choice(field: str, name: str, options: list[Any], tip: str) -> widgets.Dropdown:
             menu = widgets.Dropdown(description=name, options=options, tooltip=tip)
-            return self._edits(menu, lambda scene, to: replace(scene, **{field: to or None}))
+            return self._edits(menu, lambda scene, to: replace(scene, **{field: to}))
 
         self.toggles = {name: toggle(name) for name in _SHOWN}
         limbs = [("Any of the disc", "upper"), ("Its centre", "centre"), ("All of it", "lower")]
@@ -213,7 +213,7 @@ class Controls:
                 self.gradient: air.gradient_k_per_km,
                 self.limb: scene.limb,
                 self.refraction: scene.refraction,
-                self.timezone: scene.timezone or "",
+                self.timezone: scene.timezone,
                 **{box: name in scene.shown for name, box in self.toggles.items()},
             }
         )

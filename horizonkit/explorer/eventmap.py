@@ -67,7 +67,7 @@ class EventMapPanel:
         options["atmosphere"] = scene.horizon.atmosphere if scene.own_air else None
 
         def work(progress: Progress) -> EventMap:
-            dem = scene.terrain.dem if scene.terrain else explorer.tracer.dem
+            dem = scene.terrain.dem if scene.terrain else explorer.terrains.dem
             site = scene.asked_site
             return event_map(
                 dem, site, max_distance_km=scene.range_km, progress=progress, **options
@@ -130,15 +130,21 @@ def _coloured(result: EventMap, layer: str) -> tuple[Any, Markup]:
     rgba = np.full((*values.shape, 4), _NONE, np.uint8)
     rgba[unknown] = _UNKNOWN
     day = re.sub(r".* (?:on|at) ([^,]*).*", r"\1", result.title, flags=re.DOTALL)
-    parts = [tag("b", f"Sun{result.event}, {day.removesuffix(' (Gregorian)')}")]
+    parts = [tag("b", f"Sun{result.event}"), tag("div", day.removesuffix(" (Gregorian)"))]
     if shown.any():
         if layer != "reappearance_s":  # angles may straddle north, or midnight
             values = near(values, values[shown][0])
-        scale = Normalize(values[shown].min(), values[shown].max())
+        low, high = values[shown].min(), values[shown].max()
+        if layer == "reappearance_s":  # a few very long returns would leave the rest one colour
+            high = min(high, 4 * np.median(values[shown]))
+        scale = Normalize(low, high)
         rgba[shown] = _COLOURS(scale(values[shown]), alpha=0.8, bytes=True)
         ramp = ", ".join(to_hex(_COLOURS(share / 5)) for share in range(6))
         bar = tag("div.hk-ramp", style=f"background: linear-gradient(90deg, {ramp})")
-        ends = (tag("span", words(end)) for end in (scale.vmin, scale.vmax))
+        ends = (
+            tag("span", words(low)),
+            tag("span", words(high), "+" * int(high < values[shown].max())),
+        )
         parts += [tag("div", name), bar, tag("div.hk-ends", *ends)]
     for where, colour, meaning in ((none, _NONE, "No return"), (unknown, _UNKNOWN, "No data")):
         if where.any():

@@ -17,7 +17,7 @@ class Place(NamedTuple):
     frame: str = "set"
 
 
-SAMPLE = Place(Site(36.59, -84.25, name="Sample terrain"), "Tennessee", "21 December 2025")
+SAMPLE = Place(Site(36.6425, -84.18, name="Sample terrain"), "Tennessee", "21 December 2025")
 MAES_HOWE = Place(cases.MAES_HOWE, "Orkney", "11 January 1999")  # its return was photographed then
 PLACES = (
     MAES_HOWE,

@@ -34,7 +34,7 @@ class Results:
             button(words, f"Download as {words}", partial(self._save, kind))
             for kind, words in exports.KINDS.items()
         ]
-        said = hint("The figure shows the azimuths now in view. The CSV can be read back whole.")
+        said = hint("The figure has the day's Sun over the azimuths in view.")
         pages: dict[str, Any] = {name: [page] for name, page in self.pages.items()}
         self.tabs = tabs(pages | {"Save": [styled(widgets.Box(files), "hk-files"), said]})
         self.tabs.observe(lambda _: self.refresh(), "selected_index")

@@ -33,7 +33,7 @@ class Panorama(anywidget.AnyWidget):
     """The skyline and the Sun. It carries the whole explorer's style sheet, and its downloads."""
 
     # anywidget takes one module, so ours are joined and their imports of each other dropped.
-    _esm = re.sub(r"^import .*;$", "", _joined("*.js"), flags=re.MULTILINE)
+    _esm = re.sub(r"^import [^;]*;", "", _joined("*.js"), flags=re.MULTILINE)
     _css = _joined("*.css")
 
     terrain = traitlets.Dict().tag(sync=True)

@@ -102,11 +102,8 @@ def year_page(scene: Scene) -> Markup:
     doubts = _Doubts()
     rows = [
         (
-            join(
-                _dates(row["first_date"], row["last_date"]), doubts.mark(row["notes"].split("; "))
-            ),
-            row["side"],
-            f"{degrees(row['declination_from_deg'])} to {degrees(row['declination_to_deg'])}",
+            join(_dates(row), doubts.mark(row["notes"].split("; "))),
+            f"{degrees(row['declination_from_deg'])[:-1]} to {degrees(row['declination_to_deg'])}",
             duration(row["longest_s"]),
         )
         for row in sorted(windows, key=_first_day)
@@ -114,8 +111,8 @@ def year_page(scene: Scene) -> Markup:
     longest = tag("abbr", "Up to", title="The longest spell in view")
     calendar = "Julian" if scene.year < 1583 else "Gregorian"
     return join(
-        tag("h4", f"When the Sun returns in {sky.format_year(scene.year)} ({calendar})"),
-        table(("Dates", "", "Declination", longest), rows),
+        tag("h4", f"The Sun's returns in {sky.format_year(scene.year)}"),
+        table((f"{calendar} dates", "Declination", longest), rows),
         notes(doubts.footnotes() if rows else windows.meta["notes"][:1]),
     )
 
@@ -124,12 +121,16 @@ def _first_day(row: Any) -> float:
     return float(sky.julian_date(row["first_date"])) if row["first_date"] else math.inf
 
 
-def _dates(first: str, last: str) -> Markup:
+def _dates(window: Any) -> Markup:
     """A run of days, briefly: the full dates are in its tooltip."""
+    first, last = window["first_date"], window["last_date"]
+    side = " (morning)" * (str(window["side"]) == "morning")
     if not first:
-        return tag("abbr", "No day", title="The Sun steps over these declinations between two days")
-    days = [re.sub(r"(\d+ \w{3}).*", r"\1", date) for date in dict.fromkeys([first, last])]
-    return tag("span", " – ".join(days), title=f"{first} to {last}")
+        why = "The Sun steps over these declinations between two days"
+        return tag("abbr", f"No day{side}", title=why)
+    days = "–".join(re.sub(r"(\d+ \w{3}).*", r"\1", day) for day in dict.fromkeys([first, last]))
+    brief = re.sub(r" (\w+)(–\d+ \1)", r"\2", days)
+    return tag("span", brief, side, title=f"{first} to {last}. {window['from_solstice']}")
 
 
 def compare_page(scene: Scene) -> Markup:

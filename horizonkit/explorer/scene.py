@@ -33,7 +33,7 @@ class Scene:
     declination_deg: float | None = None
     limb: str = "upper"
     refraction: str = "standard"
-    timezone: str | None = None
+    timezone: str = ""
     shown: frozenset[str] = frozenset({"Uncertainty"})
     pinned: Horizon | None = None
     survey: Horizon | None = None
@@ -68,7 +68,7 @@ class Scene:
         return self.events_over(self.horizon)
 
     def events_over(self, horizon: Horizon, find: Any = sky.sun_events) -> sky.Events:
-        return find(horizon, **self.when, **self.optics, timezone=self.timezone)
+        return find(horizon, **self.when, **self.optics, timezone=self.timezone or None)
 
     @property
     def has_moon(self) -> bool:

@@ -68,13 +68,14 @@ def _distances(km: Floats) -> Markup:
 
 def _panel(km: Floats, values: Floats, top: int, y0: int, name: str, whole: bool) -> Markup:
     """One quantity against distance: as filled ground if it is `whole`, else as stems."""
-    # The ground at the observer's feet would otherwise set the scale of altitudes.
-    low, high = np.nanpercentile(values, 3 * whole), np.nanmax(values)
-    marks = MaxNLocator(3).tick_values(low - 0.02 * (high - low) - 1e-3, high + 1e-3)
-    floor = y0 + 66
+    # The lowest tenth is cut off, or the ground at the observer's feet would set the scale.
+    low, high = np.nanpercentile(values, 10 if whole else 0), np.nanmax(values)
+    margin, floor = 0.12 * (high - low) + 0.01, y0 + 66
+    ends = low - margin, high + margin
+    marks = np.array([m for m in MaxNLocator(4).tick_values(*ends) if ends[0] <= m <= ends[1]])
 
     def y(value: Floats) -> Floats:
-        return np.interp(np.nan_to_num(value, nan=marks[0]), marks[[0, -1]], [floor, y0])
+        return np.interp(np.nan_to_num(value, nan=ends[0]), ends, [floor, y0])
 
     x, parts = _x(km, km), [tag("text.hk-name", name, x=_LEFT, y=y0 - 6)]
     for mark, row in zip(marks, y(marks), strict=True):

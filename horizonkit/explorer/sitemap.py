@@ -126,11 +126,12 @@ class SiteMap:
         horizon, site = scene.horizon, scene.site
         known = np.isfinite(horizon.distance_km)
         reach_km = np.percentile(horizon.distance_km[known], 85) if known.any() else 10
-        self._look(site.lat, site.lon, 2.2 * max(reach_km, 0.5))
+        self._look(site.lat, site.lon, 2.1 * max(reach_km, 0.5))
 
     def fit_frame(self, frame: relief.Frame) -> None:
         tall_km = math.radians(frame.north - frame.south) * MEAN_RADIUS_M / 1000
-        self._look((frame.south + frame.north) / 2, (frame.west + frame.east) / 2, tall_km)
+        lon = 0.25 * frame.west + 0.75 * frame.east  # leaves room for the legend on the right
+        self._look((frame.south + frame.north) / 2, lon, tall_km)
 
     def _look(self, lat: float, lon: float, across_km: float) -> None:
         measured_px = min(self.map.bottom - self.map.top, self.map.right - self.map.left)

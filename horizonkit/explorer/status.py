@@ -62,8 +62,8 @@ class Status:
                 usual(message, category, *where, **more)
 
         if getattr(usual, "__module__", None) != __name__:
-            warnings.showwarning = show  # type: ignore[assignment]
-        warnings.filterwarnings("always", category=HorizonkitWarning, append=True)
+            warnings.showwarning = show
+            warnings.filterwarnings("always", category=HorizonkitWarning, append=True)
         token = _listener.set(self)
         try:
             yield

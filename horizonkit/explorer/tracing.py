@@ -11,7 +11,7 @@ from ..checks import Progress
 from ..horizon import Horizon
 from ..site import Site
 from ..synthesis import compute_horizon
-from ..terrain import Dem, MemoryDem, elevation, open_dem
+from ..terrain import Dem, Grid, MemoryDem, elevation, open_dem
 from . import gallery
 
 DEFAULT_RANGE_KM = 225.0
@@ -22,13 +22,17 @@ class Terrain(NamedTuple):
 
     source: Any
     dem: Dem
-    held: Dem
+    grids: tuple[Grid, ...]
+
+    @property
+    def held(self) -> Dem:
+        return MemoryDem(*self.grids, name=self.dem.name, credit=self.dem.credit)
 
 
 Traced = tuple[Horizon, Terrain | None]
 
 
-class Tracer:
+class Terrains:
     """Traces horizons from the user's terrain, or from the sample for sites chosen on it."""
 
     def __init__(self, source: Any) -> None:
@@ -76,8 +80,7 @@ class Tracer:
         else:
             source, dem = self.source, self.dem
         grids = dem.grids(site.lat, site.lon, 1000 * range_km, progress)
-        held = MemoryDem(*grids, name=dem.name, credit=dem.credit)
-        return retrace(Terrain(source, dem, held), site, range_km)
+        return retrace(Terrain(source, dem, grids), site, range_km)
 
 
 def retrace(terrain: Terrain, site: Site, range_km: float) -> Traced:

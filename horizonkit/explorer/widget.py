@@ -24,7 +24,7 @@ from .panorama import Panorama, sky_message, terrain_message
 from .scene import Scene
 from .sitemap import SiteMap
 from .status import Status
-from .tracing import Traced, Tracer, retrace
+from .tracing import Traced, Terrains, retrace
 
 _SETTLE_S = 0.15  # the map waits this long for a slider or a pan to rest
 
@@ -41,17 +41,19 @@ class Explorer(widgets.VBox):
 
     horizon = traitlets.Instance(Horizon, read_only=True)
 
-    def __init__(self, tracer: Tracer, scene: Scene, frame: str = "set") -> None:
+    def __init__(self, terrains: Terrains, scene: Scene, frame: str = "set") -> None:
         super().__init__()
-        self.tracer, self.scene, self.lock = tracer, scene, threading.RLock()
+        self.terrains, self.scene, self.lock = terrains, scene, threading.RLock()
         self._revision = 0
+        self._shaded: object = None  # what the map's relief was last made of
+        # The site, range and gallery place of a trace that is still under way.
         self._bound_for: tuple[Site, float, gallery.Place | None] | None = None
         self.status = Status()
         self._lanes: list[Lane] = []
         self._tracing = self.lane("Tracing the horizon", self._stay)
         self._outlining, self._shading = self.lane(), self.lane()
         self.panorama = Panorama(frame=frame)
-        self.site_map = SiteMap(self._clicked, self._shade)
+        self.site_map = SiteMap(self._clicked, self._panned)
         self.controls = Controls(self._edit, self._retrace)
         self.compare = Compare(self._edit)
         self.event_panel = EventMapPanel(self)
@@ -129,6 +131,9 @@ class Explorer(widgets.VBox):
             lane.cancel()
         super().close()
 
+    def __repr__(self) -> str:
+        return f"<Explorer at {self.scene.site.label}: show it in Jupyter, or run `horizonkit app`>"
+
     def _framing(self) -> exports.Framing:
         sector = self.panorama.azimuth_range_deg()
         if sector and self.panorama.frame != "all":
@@ -175,6 +180,10 @@ class Explorer(widgets.VBox):
 
     def _shade(self) -> None:
         scene, frame, site_map = self.scene, self.site_map.frame(), self.site_map
+        subject = frame, scene.terrain.grids if scene.terrain else scene.site
+        if subject == self._shaded:
+            return
+        self._shaded = subject
 
         def picture(_: Progress) -> Any:
             if scene.terrain:
@@ -182,6 +191,10 @@ class Explorer(widgets.VBox):
             return relief.crest_picture(scene.horizon, frame)
 
         self._shading.start(picture, partial(site_map.lay, site_map.relief, frame=frame), _SETTLE_S)
+
+    def _panned(self) -> None:
+        with self.lock:
+            self._shade()
 
     def _pointed(self, change: Any) -> None:
         with self.lock:
@@ -219,8 +232,8 @@ class Explorer(widgets.VBox):
             site, reach_km, place = self._bound_for or (scene.asked_site, scene.range_km, None)
             if eye_height_m is not None:
                 site = replace(site, eye_height_m=eye_height_m)
-            if scene.terrain and not self._bound_for and range_km is None:
-                self._edit(lambda _: scene.moved(*retrace(scene.terrain, site, reach_km)))
+            if (terrain := scene.terrain) and not self._bound_for and range_km is None:
+                self._edit(lambda _: scene.moved(*retrace(terrain, site, reach_km)))
             else:
                 self._set_out(lambda: site, range_km or reach_km, place, fit=place is not None)
 
@@ -237,7 +250,7 @@ class Explorer(widgets.VBox):
             scene = self.scene.moved(*traced)
             self._arrive(scene.on(place.date) if place else scene, fit)
             if place:
-                self.panorama.frame = place.frame
+                self.panorama.frame, self.panorama.selected = place.frame, None
 
         with self.lock:
             self.status.clear()
@@ -251,9 +264,9 @@ class Explorer(widgets.VBox):
             self._tracing.start(partial(self._find, site, range_km), arrive)
 
     def _find(self, site: Site, range_km: float, progress: Progress | None) -> Traced:
-        if saved := self.tracer.saved(site):
+        if saved := self.terrains.saved(site):
             return saved, None
-        return self.tracer.trace(site, range_km, self.scene.terrain, progress)
+        return self.terrains.trace(site, range_km, self.scene.terrain, progress)
 
     def _arrive(self, scene: Scene, fit: bool) -> None:
         self._bound_for = None
@@ -271,6 +284,7 @@ class Explorer(widgets.VBox):
         self._bound_for, site = None, self.scene.site
         self.site_map.place(site.lat, site.lon)
         self._show_observer()
+        self._outline()
         advice = " The gallery's sample terrain needs no download." * isinstance(
             error, DownloadError
         )

@@ -13,6 +13,7 @@ from explorer_support import Screen
 from support import ROOT
 
 import horizonkit as hk
+from horizonkit.explorer.gallery import SAMPLE
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = [
@@ -62,8 +63,9 @@ def lab(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def app(tmp_path_factory):
-    with support.app_server(tmp_path_factory.mktemp("app")) as address:
-        yield address
+    folder = tmp_path_factory.mktemp("app")
+    with support.app_server(folder) as address:
+        yield folder, address
 
 
 @pytest.fixture(scope="module", params=["JupyterLab", "Voilà"])
@@ -71,7 +73,7 @@ def opened(request, browser):
     """One page for each host, as a newcomer opens it."""
     with support.guarded_page(browser) as page:
         if request.param == "Voilà":
-            page.goto(request.getfixturevalue("app"))
+            page.goto(request.getfixturevalue("app")[1])
         else:
             support.open_notebook(page, request.getfixturevalue("lab")[1]("01-explore.ipynb"))
             page.locator(".jp-CodeCell .cm-content").first.click()
@@ -113,11 +115,11 @@ def expect_reading(screen, horizon, azimuth_deg):
     readout = screen.find(".hk-readout")
     expect(readout).to_contain_text(f"Azimuth {azimuth_deg:.1f}°")
     text = readout.inner_text().replace("−", "-")
-    numbers = re.search(r"altitude (\S+)°.* (\S+) km away.*declination (\S+)°", text).groups()
+    numbers = re.search(r"altitude (\S+)°.*declination (\S+)° · (\S+) km", text).groups()
     km = horizon.interpolate(horizon.distance_km, azimuth_deg)
     assert float(numbers[0]) == pytest.approx(horizon.altitude_at(azimuth_deg), abs=0.0051)
-    assert float(numbers[1]) == pytest.approx(km, abs=0.051)
-    assert float(numbers[2]) == pytest.approx(horizon.declination_at(azimuth_deg), abs=0.0051)
+    assert float(numbers[2]) == pytest.approx(km, abs=0.051)
+    assert float(numbers[1]) == pytest.approx(horizon.declination_at(azimuth_deg), abs=0.0051)
 
 
 def column(screen, azimuth_deg):
@@ -152,7 +154,7 @@ def test_a_click_and_the_sliders_change_the_numbers_as_the_library_says(screen):
     screen.settled(lambda: screen.pick("Sample terrain, Tennessee"))
     screen.settled(lambda: screen.click_map(30, -25))
     site = hk.Site.parse(screen.find("h3").inner_text())
-    assert site.lat > 36.59 and site.lon > -84.25
+    assert site.lat > SAMPLE.site.lat and site.lon > SAMPLE.site.lon
     screen.settled(lambda: screen.slide("Pressure", 700))
     screen.settled(lambda: screen.slide("Temperature", -20))
     handle = screen.slider("dT/dz").get_by_role("slider")
@@ -170,7 +172,7 @@ def test_dragging_the_marker_moves_the_site_and_an_error_brings_it_back(screen):
     screen.settled(lambda: marker.drag_to(screen.map, target_position=target, steps=5))
     heading = screen.find("h3").inner_text()
     site, before = hk.Site.parse(heading), marker.bounding_box()
-    assert site.lat < 36.59 and site.lon < -84.25
+    assert site.lat < SAMPLE.site.lat and site.lon < SAMPLE.site.lon
     screen.go_to("40, -3")
     expect(screen.root.get_by_role("alert")).to_contain_text(f"Still showing {heading}")
     assert marker.bounding_box() == pytest.approx(before, abs=1.5)
@@ -193,14 +195,15 @@ def test_play_hides_the_sun_behind_ward_hill_and_brings_it_back(screen):
 
 def test_it_zooms_to_one_flattened_disc_at_true_shape(screen, maes_howe):
     screen.type(screen.find(".hk-clock"), "15:00")
-    for _ in range(4):
-        screen.press("Zoom in")
+    for _ in range(5):
+        screen.canvas.press("+")
+    screen.canvas.blur()
     sun = hk.sun_position(maes_howe.site, f"{DAY} 15:00", atmosphere=maes_howe.atmosphere)
     altitude, rgb = column(screen, sun.azimuth_deg)
     lit, rim = altitude[(rgb == (255, 184, 31)).all(axis=1)], sun.outline()[1]
     assert (lit.min(), lit.max()) == pytest.approx((rim.min(), rim.max()), abs=0.01)
-    for _ in range(5):
-        screen.press("Zoom in")
+    for _ in range(6):
+        screen.canvas.press("+")
     view, box = screen.view, screen.canvas.bounding_box()
     assert view["span"] < 0.6
     assert view["span"] / view["tall"] == pytest.approx(box["width"] / (box["height"] - 24), 0.01)
@@ -227,7 +230,7 @@ def test_the_skyline_leads_to_the_map_and_to_a_profile(screen, maes_howe):
     expect(screen.find(".hk-chart")).to_be_visible()
     expect(screen.find("h4:visible")).to_contain_text(degrees(maes_howe.altitude_at(219)))
     screen.canvas.press("Escape")
-    expect(screen.find(".hk-chart")).to_have_count(0)
+    expect(screen.find(".hk-chart")).to_be_hidden()
 
 
 def test_files_go_out_and_a_survey_comes_in(screen, maes_howe):
@@ -257,7 +260,7 @@ def test_an_event_map_is_computed_shown_and_downloaded(screen):
     screen.tab("Event map")
     screen.root.get_by_label("Observers").select_option("10 × 10")
     screen.press("Compute")
-    expect(screen.find(".hk-legend")).to_contain_text("Sunset, 21 December 2025")
+    expect(screen.find(".hk-legend")).to_contain_text("21 December 2025")
     expect(screen.find(".leaflet-events-pane img")).to_be_visible()
     with screen.page.expect_download() as started:
         screen.press("GeoTIFF")
@@ -267,6 +270,7 @@ def test_an_event_map_is_computed_shown_and_downloaded(screen):
 
 
 def test_the_app_shows_no_code_and_answers_on_loopback_only(browser, app):
+    folder, app = app
     assert urlsplit(app).hostname == "127.0.0.1" and "token=" in app
     sockets = [s for child in psutil.Process().children() for s in child.net_connections()]
     listening = [s.laddr for s in sockets if s.status == psutil.CONN_LISTEN]
@@ -277,6 +281,7 @@ def test_the_app_shows_no_code_and_answers_on_loopback_only(browser, app):
         assert "import" not in page.locator("body").inner_text()
         expect(screen.root).to_have_css("color-scheme", "dark")
         assert column(screen, 213)[1][5].mean() < 110
+    assert (folder / "opened").read_text() == app
 
 
 def test_two_explorers_a_repeated_world_a_hidden_tab_and_a_slow_download(browser, lab):
@@ -289,7 +294,7 @@ def test_two_explorers_a_repeated_world_a_hidden_tab_and_a_slow_download(browser
         expect(first.find(".hk-site")).to_be_in_viewport()
         before = heading.inner_text(), first.slider("Pressure").inner_text()
 
-        page.get_by_role("tab", name="Two").click()
+        page.get_by_role("tab", name="Two", exact=True).click()
         second = Screen(page, 1)
         expect(second.find("h3")).to_have_text(NAME)
         expect(second.find("h3 img, h3 mjx-container")).to_have_count(0)
@@ -297,19 +302,20 @@ def test_two_explorers_a_repeated_world_a_hidden_tab_and_a_slow_download(browser
             """(map) => {
                 const [all, site, relief] = [map, ...[".hk-site", ".leaflet-relief-pane img"]
                     .map((part) => map.querySelector(part))].map((e) => e?.getBoundingClientRect());
-                return Math.abs(site.x + 9 - all.x - all.width / 2) < 3 && relief?.width > all.width;
+                const centred = Math.abs(site.x + 9 - all.x - all.width / 2) < 3;
+                return centred && relief?.width > all.width;
             }""",
             arg=second.map.element_handle(),
         )
 
         second.go_to("36.6, -84.3")
         expect(second.find(".hk-progress")).to_contain_text("Downloading 2 tiles")
-        second.settled(lambda: second.slide("Pressure", 800))
+        second.settled(lambda: second.slide("Pressure", 800), idle=False)
         second.go_to("36.55, -84.2")
         expect(second.find("h3")).to_have_text("36.55000° N, 84.20000° W")
         (folder / "go").touch()
         second.settled(lambda: second.slide("Pressure", 810))
         expect(second.find("h3")).to_have_text("36.55000° N, 84.20000° W")
         expect(second.find(".hk-progress")).to_have_count(0)
-        page.get_by_role("tab", name="One").click()
+        page.get_by_role("tab", name="One", exact=True).click()
         assert (heading.inner_text(), first.slider("Pressure").inner_text()) == before

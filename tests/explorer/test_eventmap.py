@@ -24,7 +24,7 @@ def test_a_given_map_lies_the_right_way_up_with_a_legend(sample):
     picture, ends = overlay(sample), colormaps["viridis"]([0.0, 1.0], bytes=True)
     np.testing.assert_array_equal(picture[0, [0, -1], :3], ends[:, :3])
     assert (picture[-1, 0, :3] == 255).all() and (picture[-1, -1, :3] < 100).all()
-    for said in ("Sunset, 21 December 2025", "30 s", "3 min 20 s", "No return", "No data"):
+    for said in ("Sunset", "21 December 2025", "30 s", "3 min 20 s", "No return", "No data"):
         assert said in sample.site_map.legend.value
     sample.show_event_map(None)
     assert sample.site_map.overlay not in sample.site_map.map.layers

@@ -385,7 +385,8 @@ def test_the_year_page_lists_the_librarys_windows(saved):
     saved.results.open("Year")
     windows = hk.reappearance_windows(saved.horizon, 1999)
     assert saved.results.pages["Year"].value.count("<tr>") == len(windows) + 1 > 1
-    assert f"−{-windows['declination_from_deg'][0]:.2f}°" in words(saved)
+    assert f"−{-windows['declination_from_deg'][0]:.2f} to" in words(saved)
+    assert "10–11 Jan" in words(saved)  # the photographs' day is the last of a run
 
 
 def test_a_pinned_horizon_stays_while_the_site_changes(sample):

@@ -3,7 +3,7 @@
 import { drawDisc, drawDiscOutline, drawEvents, drawGhosts } from "./heavens.js";
 import { drawPathNames, drawPaths, drawSky } from "./heavens.js";
 import { drawBearing, drawCompass, drawGrid, drawLandmarks } from "./land.js";
-import { drawSkyline, landShapes } from "./land.js";
+import { drawDoubts, drawSkyline, landShapes } from "./land.js";
 import { clamp, trackAt } from "./scale.js";
 import { colourRamp, paintTerrain } from "./terrain.js";
 
@@ -35,7 +35,8 @@ function brushFor(canvas, scale, style) {
     pen.font = `${bold ? 600 : 400} 11px ${style.fontFamily}`;
     const wide = pen.measureText(words).width + 10;
     const left = align === "center" ? clamp(x - wide / 2, 0, width - wide) : x;
-    const hit = ([from, to, row]) => left < to + 2 && left + wide > from - 2 && Math.abs(row - y) < 19;
+    const hit = ([from, to, row]) =>
+      left < to + 2 && left + wide > from - 2 && Math.abs(row - y) < 19;
     if (shy && taken.some(hit)) return false;
     taken.push([left, left + wide, y]);
     if (plate) {
@@ -51,10 +52,15 @@ function brushFor(canvas, scale, style) {
 
   /** A label on a pole, above (-1) or below (1) a point, as near to it as there is room. */
   function flag(words, x, y, side) {
-    for (let reach = side > 0 ? 24 : 36; reach < 160; reach += 21) {
+    for (
+      let reach = side > 0 ? 24 : clamp(16 + 0.6 * scale.xPerDeg, 30, 60);
+      reach < 180;
+      reach += 21
+    ) {
       const end = y + side * reach;
       if (end < 12 || end > scale.height - 12) return;
-      if (!text(words, x, end, { align: "center", plate: true, shy: true, bold: side > 0 })) continue;
+      if (!text(words, x, end, { align: "center", plate: true, shy: true, bold: side > 0 }))
+        continue;
       pen.save();
       const clear = new Path2D(`M0 0H${width}V${height}H0Z`); // poles pass behind labels
       for (const [from, to, row] of taken) clear.rect(from, row - 9, to - from, 18);
@@ -76,7 +82,14 @@ export class Painter {
 
   prepare({ scale, colour }, terrain) {
     const colours = ["land-near", "land-mid", "land-far"].map(colour);
-    const key = [scale.azimuth, scale.altitude, scale.span, scale.width, scale.height, colours].join();
+    const key = [
+      scale.azimuth,
+      scale.altitude,
+      scale.span,
+      scale.width,
+      scale.height,
+      colours,
+    ].join();
     if (key === this.key && terrain === this.terrain) return;
     Object.assign(this, { key, terrain, shapes: landShapes(terrain, scale) });
     const density = Math.min(devicePixelRatio, 1.5); // haze needs no more, and edges are vectors
@@ -92,6 +105,7 @@ export class Painter {
     this.prepare(brush, terrain);
 
     drawSky(brush, now.sun);
+    drawDoubts(brush, terrain, this.shapes);
     drawGhosts(brush, sky);
     drawPaths(brush, sky);
     for (const name of bodies) {
@@ -101,6 +115,8 @@ export class Painter {
     pen.save();
     pen.clip(this.shapes.ground);
     pen.drawImage(this.land, 0, 0, scale.width, scale.height);
+    pen.fillStyle = brush.colour("band");
+    if (terrain.band) pen.fill(this.shapes.band);
     for (const name of bodies) drawDiscOutline(brush, now[name], "on-land", [2, 3]);
     pen.globalAlpha = 0.35;
     drawPaths(brush, sky);

@@ -29,5 +29,8 @@ export function frameEvents(events, aspect) {
   const last = events.at(-1);
   if (events[0].kind === "rise") return { view, time: events[0].time + LEAD_S };
   const back = events.findLast((event) => event.kind === "reappear" && event !== last);
-  return { view, time: Math.max(last.time - LEAD_S, back ? (back.time + last.time) / 2 : -Infinity) };
+  return {
+    view,
+    time: Math.max(last.time - LEAD_S, back ? (back.time + last.time) / 2 : -Infinity),
+  };
 }

@@ -30,7 +30,7 @@ export function listen(canvas, panorama) {
     if (held.delete(event.pointerId) && travelled <= CLICK_SLOP_PX) panorama.select(event.offsetX);
   };
   canvas.onpointercancel = (event) => held.delete(event.pointerId);
-  canvas.onpointerleave = () => panorama.point(null);
+  canvas.onpointerleave = canvas.onblur = () => panorama.point(null);
   canvas.onwheel = (event) => {
     event.preventDefault();
     const px = event.deltaMode ? 30 : 1; // Firefox may count in lines
@@ -51,10 +51,11 @@ export function listen(canvas, panorama) {
       Enter: () => panorama.select(middle),
       " ": () => panorama.timeline.toggle(),
     }[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.shiftKey && event.key === "Enter") return;
+    if (!action || event.ctrlKey || event.metaKey || (event.shiftKey && event.key === "Enter"))
+      return;
     event.preventDefault();
     event.stopPropagation();
     action();
-    panorama.point(middle);
+    if (event.key.startsWith("Arrow")) panorama.point(middle);
   };
 }

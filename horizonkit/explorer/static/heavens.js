@@ -46,7 +46,8 @@ function pathOf({ azimuth, altitude }, scale) {
 function discOf(body, scale) {
   const [x, y] = [scale.x(body.azimuth), scale.y(body.altitude)];
   const across = Math.max(3, body.half_width * scale.xPerDeg);
-  const reach = (limb) => Math.max(3, (Math.abs(limb - body.altitude) * scale.yPerDeg) / scale.stretch);
+  const reach = (limb) =>
+    Math.max(3, (Math.abs(limb - body.altitude) * scale.yPerDeg) / scale.stretch);
   const disc = new Path2D();
   disc.ellipse(x, y, across, reach(body.top), 0, Math.PI, 0);
   disc.ellipse(x, y, across, reach(body.bottom), 0, 0, Math.PI);

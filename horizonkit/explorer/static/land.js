@@ -54,20 +54,23 @@ export function landShapes(terrain, scale) {
   };
 }
 
-export function drawSkyline({ pen, scale, colour, stroke, dot }, terrain, shapes) {
+/** The uncertainty band, and hatching where the real skyline may be higher. */
+export function drawDoubts({ pen, scale, colour, stroke }, terrain, shapes) {
   pen.fillStyle = colour("band");
   if (terrain.band) pen.fill(shapes.band);
+  if (!shapes.doubts.includes("uncovered")) return;
   const hatch = new Path2D();
   for (let x = -scale.height; x < scale.width; x += 6) {
     hatch.moveTo(x, scale.height);
     hatch.lineTo(x + scale.height, 0);
   }
-  if (shapes.doubts.includes("uncovered")) {
-    pen.save();
-    pen.clip(shapes.uncovered);
-    stroke(hatch, "uncovered", 1);
-    pen.restore();
-  }
+  pen.save();
+  pen.clip(shapes.uncovered);
+  stroke(hatch, "uncovered", 1);
+  pen.restore();
+}
+
+export function drawSkyline({ scale, stroke, dot }, terrain, shapes) {
   stroke(shapes.skyline, "skyline", 1);
   if (shapes.pinned) stroke(shapes.pinned, "pinned", 2, [7, 5]);
   terrain.survey?.azimuth.forEach((azimuth, i) => {
@@ -89,7 +92,11 @@ export function drawBearing({ scale, stroke, dot }, terrain, azimuth, name) {
 }
 
 export function drawGrid({ scale, stroke, text }) {
-  for (const altitude of ticks(scale.altitudeAt(scale.height), scale.altitudeAt(0), 46 / scale.yPerDeg)) {
+  for (const altitude of ticks(
+    scale.altitudeAt(scale.height),
+    scale.altitudeAt(0),
+    46 / scale.yPerDeg,
+  )) {
     const y = Math.round(scale.y(altitude)) + 0.5;
     stroke(new Path2D(`M0 ${y}H${scale.width}`), "grid", 1, altitude ? [1, 5] : []);
     if (y > 8 && y < scale.height - 8) text(`${signed(altitude)}°`, 6, y, { plate: true });
@@ -122,9 +129,9 @@ export function describe(terrain, azimuth) {
   const parts = [
     known("Azimuth ", terrain.azimuth[i], 1, "°"),
     known("altitude ", terrain.altitude[i], 2, "°") + known(" ± ", terrain.sigma[i], 2, "°"),
+    known("declination ", terrain.declination[i], 2, "°"),
     known("", terrain.distance[i], terrain.distance[i] < 10 ? 2 : 1, " km away"),
     known("", terrain.height[i], 0, " m high"),
-    known("declination ", terrain.declination[i], 2, "°"),
   ];
   return parts.filter(Boolean).join(" · ");
 }

@@ -8,6 +8,7 @@ import { MIN_SPAN_DEG, Scale, bracket, clamp, trackAt, unpack, wrap360 } from ".
 import { Timeline } from "./timeline.js";
 
 const HINT = "Point at the skyline to read it, click for its profile, drag to pan, scroll to zoom";
+const SETTING_DEG = 0.4; // a Sun this near the skyline is best watched where the two meet
 const MARKUP = `
 <div class="hk-bar">
   <span class="hk-readout"></span>
@@ -71,7 +72,8 @@ export class Panorama {
     const before = this.state.sky;
     const names = ["terrain", "sky", "selected", "frame"];
     const news = names.filter((name) => this.model.get(name) !== this.heard[name]);
-    for (const name of news) this.set({ [name]: unpack((this.heard[name] = this.model.get(name))) });
+    for (const name of news)
+      this.set({ [name]: unpack((this.heard[name] = this.model.get(name))) });
     const { sky, frame } = this.state;
     if (news.includes("frame") || sky.site !== before?.site) this.aim(true);
     else if (news.includes("sky") && frame) this.aim(false, sky.day !== before.day);
@@ -117,7 +119,8 @@ export class Panorama {
     const away = Math.hypot(scale.x(sun.azimuth) - x, scale.y(sun.altitude) - y);
     const onSun = scale.holds(sun.azimuth, sun.altitude) && !(away > 20 + 0.3 * scale.xPerDeg);
     const azimuth = onSun ? sun.azimuth : scale.azimuthAt(x ?? scale.width / 2);
-    let altitude = onSun ? sun.altitude : state.terrain.altitude[bracket(state.terrain, azimuth)?.nearest];
+    let altitude = state.terrain.altitude[bracket(state.terrain, azimuth)?.nearest];
+    if (onSun && !(Math.abs(altitude - sun.altitude) < SETTING_DEG)) altitude = sun.altitude;
     if (!scale.holds(azimuth, altitude)) altitude = scale.altitudeAt(y ?? scale.height / 2);
     this.look({ span: scale.span * factor });
     const zoomed = this.scale;
@@ -144,6 +147,7 @@ export class Panorama {
   }
 
   point(x) {
+    this.pointerX = x;
     this.tell({ pointer: x === null ? null : this.sampleAt(x) });
   }
 
@@ -168,6 +172,7 @@ export class Panorama {
     const { azimuth, altitude, span, tall } = scale;
     const view = JSON.stringify({ azimuth, altitude, span, tall });
     if (view !== root.dataset.view) {
+      if (state.pointer !== null) this.point(this.pointerX);
       clearTimeout(this.settling); // Python wants the view for figures only, so once it rests
       this.settling = setTimeout(() => this.tell({ window: JSON.parse(view) }), 150);
     }
