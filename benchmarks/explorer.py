@@ -3,6 +3,7 @@
 `python benchmarks/explorer.py --screenshots` redraws docs/images/explorer*.png instead.
 """
 
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 import explorer_support as support
 
-ORKNEY = str(DATA / "terrain50" / "orkney")
+SCOTLAND = os.pathsep.join(str(DATA / "terrain50" / part) for part in ("orkney", "highlands"))
 REPEATS = 15
 _STOPWATCH = """(panorama) => {
   window.laps = [];
@@ -42,12 +43,12 @@ def _screen(host: str, *options: str, **page_options: Any) -> Iterator[support.S
     ):
         folder = Path(name)
         if host == "Voilà":
-            with support.app_server(folder, *options, HORIZONKIT_DEM=ORKNEY) as address:
+            with support.app_server(folder, *options, HORIZONKIT_DEM=SCOTLAND) as address:
                 page.goto(address)
                 yield support.Screen(page)
         else:
             support.write_notebook(folder / "one.ipynb", "import horizonkit as hk\nhk.explore()")
-            with support.lab_server(folder, HORIZONKIT_DEM=ORKNEY) as address:
+            with support.lab_server(folder, HORIZONKIT_DEM=SCOTLAND) as address:
                 support.run_notebook(page, address("one.ipynb"))
                 yield support.Screen(page)
 

@@ -11,7 +11,7 @@ from ..site import Site
 from ..sky import dates
 from . import gallery
 from .scene import Scene, date_text
-from .tracing import DEFAULT_RANGE_KM, Traced, Terrains
+from .tracing import DEFAULT_RANGE_KM, Terrains, Traced
 from .widget import Explorer, as_site
 
 __all__ = ["Explorer", "explore"]

@@ -167,10 +167,12 @@ def _clock(scene: Scene) -> tuple[str, Any]:
 
 def _spells(events: sky.Events) -> list[dict[str, Any]]:
     """When the Sun is in view. Gaps in the skyline leave that open, so then no word is given."""
+    if not events.complete:
+        return [{"time": 0, "lit": False, "words": ""}]
     shows = [event.kind in ("rise", "reappear") for event in events]
     first = not shows[0] if shows else events.visible_hours > 0
     return [
-        {"time": time, "lit": lit, "words": ("Sun hidden", "Sun in view")[lit] * events.complete}
+        {"time": time, "lit": lit, "words": ("Sun hidden", "Sun in view")[lit]}
         for time, lit in zip([0.0, *(e.seconds for e in events)], [first, *shows], strict=True)
     ]
 

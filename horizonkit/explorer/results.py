@@ -31,8 +31,8 @@ def coordinates(scene: Scene) -> str:
 
 def credit(scene: Scene) -> Markup:
     made = scene.horizon.provenance
-    how = "Traced from" if scene.terrain else "Saved horizon, from"
-    return join(". ".join(filter(None, [f"{how} {made.source or 'a file'}", made.credit])))
+    how = "Traced from" if scene.terrain else "Saved horizon, source:"
+    return join(". ".join(filter(None, [f"{how} {made.source or 'unnamed'}", made.credit])))
 
 
 def day_name(scene: Scene) -> str:

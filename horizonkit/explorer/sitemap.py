@@ -63,7 +63,7 @@ class SiteMap:
         self._tiles: leaflet.TileLayer | None = None
         lines = self.outline, self.ridges, *self.bearings.values(), self.sight, self.spot
         self.map = leaflet.Map(
-            layers=(*lines, *self.summits.values(), self.marker),
+            layers=(self.marker, *lines, *self.summits.values()),
             panes=_PANES,
             scroll_wheel_zoom=True,
             double_click_zoom=False,
@@ -87,7 +87,7 @@ class SiteMap:
         self.legend = widgets.HTML()
         self.map.add(leaflet.AttributionControl(position="bottomright", prefix=""))
         self.map.add(leaflet.ScaleControl(position="bottomright", imperial=False))
-        corner: list[widgets.Widget] = [self.key, self.legend]
+        corner: list[widgets.Widget] = [self.legend]
         if not offline():
             self.base = widgets.Dropdown(options=list(_BASE_MAPS), tooltip="Base map")
             self.base.observe(lambda change: self._use_base(change.new), "value")

@@ -24,7 +24,7 @@ from .panorama import Panorama, sky_message, terrain_message
 from .scene import Scene
 from .sitemap import SiteMap
 from .status import Status
-from .tracing import Traced, Terrains, retrace
+from .tracing import Terrains, Traced, retrace
 
 _SETTLE_S = 0.15  # the map waits this long for a slider or a pan to rest
 
@@ -84,7 +84,7 @@ class Explorer(widgets.VBox):
             "hk-header": [self._heading, self.gallery, self.coordinates],
             "hk-stage": [self.panorama, self.status.widget],
             "hk-desk": [self.site_map.map, tabs(pages), self.results.tabs],
-            "hk-footer": [self._credit],
+            "hk-footer": [self.site_map.key, self._credit],
         }
         self.children = [styled(widgets.Box(inside), name) for name, inside in parts.items()]
         self.add_class("hk-explorer")

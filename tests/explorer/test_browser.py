@@ -157,9 +157,12 @@ def test_a_click_and_the_sliders_change_the_numbers_as_the_library_says(screen):
     assert site.lat > SAMPLE.site.lat and site.lon > SAMPLE.site.lon
     screen.settled(lambda: screen.slide("Pressure", 700))
     screen.settled(lambda: screen.slide("Temperature", -20))
-    handle = screen.slider("dT/dz").get_by_role("slider")
-    screen.settled(lambda: handle.press("End"))
+    handle, beyond = screen.slider("dT/dz").get_by_role("slider"), screen.find("h4:visible")
+    screen.settled(lambda: handle.drag_to(beyond, steps=12))
     horizon = hk.compute_horizon("sample", site, hk.Atmosphere(700, -20, 60), warn=False)
+    expect(screen.find(".hk-kappa")).to_contain_text(
+        f"{horizon.atmosphere.kappa_arcsec_per_km:.2f}"
+    )
     expect_events(screen, events := hk.sun_events(horizon, "2025-12-21"))
     screen.press("Sunrise")
     expect_reading(screen, horizon, round(events[0].azimuth_deg + 2, 1))
@@ -212,6 +215,9 @@ def test_it_zooms_to_one_flattened_disc_at_true_shape(screen, maes_howe):
 def test_it_pans_across_north(screen, maes_howe):
     screen.press("360°")
     expect(screen.find(".hk-stretch")).to_contain_text("Heights ×")
+    for shape in ("True shape", re.compile("Heights")):
+        screen.find(".hk-stretch").click()
+        expect(screen.find(".hk-stretch")).to_have_text(shape)
     start, end = screen.at(300), screen.at(120)
     screen.canvas.drag_to(screen.canvas, source_position=start, target_position=end, steps=4)
     assert abs((screen.view["azimuth"] + 180) % 360 - 180) < 1

@@ -10,9 +10,12 @@ import { colourRamp, paintTerrain } from "./terrain.js";
 /** A canvas at the screen's resolution, with the few strokes that every painter needs. */
 function brushFor(canvas, scale, style) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  for (const [side, size] of Object.entries({ width, height })) {
+    const pixels = Math.round(size * devicePixelRatio);
+    if (canvas[side] !== pixels) canvas[side] = pixels; // setting it anew would cost a frame
+  }
   const pen = canvas.getContext("2d");
-  pen.scale(canvas.width / width, canvas.height / height);
+  pen.setTransform(canvas.width / width, 0, 0, canvas.height / height, 0, 0);
   Object.assign(pen, { lineJoin: "round", lineCap: "round", textBaseline: "middle" });
   const colour = (name) => style.getPropertyValue(`--hk-${name}`).trim();
   const taken = [];

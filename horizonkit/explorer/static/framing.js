@@ -11,7 +11,7 @@ export function restingAltitude(terrain, scale) {
   const known = across.map((azimuth) => bracket(terrain, azimuth)).filter(Boolean);
   const heights = known.length ? known.map((at) => terrain.altitude[at.nearest]) : [0];
   const [low, high] = [Math.min(...heights), Math.max(...heights)];
-  return Math.max(low + 0.22 * scale.tall, (low + high) / 2);
+  return Math.max(low + (scale.tall > 40 ? 0.38 : 0.22) * scale.tall, (low + high) / 2);
 }
 
 /** The view and the time that show these events of one morning or evening. */

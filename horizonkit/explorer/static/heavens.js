@@ -22,8 +22,9 @@ export function drawSky({ pen, scale, colour }, sun) {
   day.addColorStop(1, colour("sky-low"));
   fill(day);
   const [x, y] = [scale.x(sun.azimuth), scale.y(sun.altitude)];
-  const glow = pen.createRadialGradient(x, y, 0, x, y, clamp(7 * scale.xPerDeg, 90, 900));
+  const glow = pen.createRadialGradient(x, y, 0, x, y, clamp(9 * scale.xPerDeg, 90, 1100));
   glow.addColorStop(0, colour("glow"));
+  glow.addColorStop(0.45, `${colour("glow").slice(0, 7)}48`);
   glow.addColorStop(1, `${colour("glow").slice(0, 7)}00`);
   pen.globalAlpha = clamp(1 + sun.altitude / 6, 0, 1);
   fill(glow);

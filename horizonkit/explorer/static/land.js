@@ -1,20 +1,19 @@
 // Lines and marks that belong to the land. Each painter takes the `brush` that draw.js makes.
 
-import { bracket, mix, signed, ticks, wrap360, AXIS_PX } from "./scale.js";
+import { bracket, indexBefore, mix, signed, ticks, wrap360, AXIS_PX } from "./scale.js";
 
 const COMPASS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
-/** Runs of [x, sample] for the samples in view; a break in the skyline ends a run. */
-function visibleRuns(skyline, scale) {
-  const { azimuth, altitude, joined } = skyline;
-  const runs = [[]];
-  const xOf = (turns) => scale.width / 2 + (turns - scale.azimuth) * scale.xPerDeg;
-  const turnsOf = (n) => azimuth.at(n % azimuth.length) + 360 * Math.floor(n / azimuth.length);
-  for (let n = -azimuth.length - 1; n <= 2 * azimuth.length; n++) {
-    if (xOf(turnsOf(n + 1)) < 0 || xOf(turnsOf(n - 1)) > scale.width) continue;
-    const i = (n + 2 * azimuth.length) % azimuth.length;
-    if (!Number.isNaN(altitude[i])) runs.at(-1).push([xOf(turnsOf(n)), i]);
-    if (Number.isNaN(altitude[i]) || !joined[i]) runs.push([]);
+/** Runs of [x, sample] for the samples in view; a break, or one not `wanted`, ends a run. */
+function visibleRuns({ azimuth, altitude, joined }, scale, wanted) {
+  const [runs, count] = [[[]], azimuth.length];
+  const left = wrap360(scale.azimuthAt(0));
+  for (let n = indexBefore(azimuth, left), x = -1; x < scale.width; n++) {
+    const i = (n + count) % count;
+    x = (azimuth[i] + 360 * Math.floor(n / count) - left) * scale.xPerDeg;
+    const known = !Number.isNaN(altitude[i]) && (!wanted || wanted[i]);
+    if (known) runs.at(-1).push([x, i]);
+    if (runs.at(-1).length && !(known && joined[i])) runs.push([]);
   }
   return runs.filter((run) => run.length);
 }
@@ -35,30 +34,36 @@ export function landShapes(terrain, scale) {
   const runs = visibleRuns(terrain, scale);
   const skyline = (i) => scale.y(terrain.altitude[i]);
   const off = (sign) => (i) => scale.y(terrain.altitude[i] + sign * (terrain.sigma[i] || 0));
-  const only = (flag) => {
-    const altitude = terrain.altitude.map((value, i) => (flag[i] ? value : NaN));
-    return visibleRuns({ ...terrain, altitude }, scale);
-  };
   const { pinned } = terrain;
-  const doubts = ["near", "uncovered", "sea"].map((name) => [name, only(terrain[name])]);
-  const { near, uncovered, sea } = Object.fromEntries(doubts);
+  const flagged = (name) => visibleRuns(terrain, scale, terrain[name]);
+  const [near, uncovered, sea] = ["near", "uncovered", "sea"].map(flagged);
+  const unknown = outline(
+    runs,
+    () => 0,
+    () => scale.height,
+  );
+  unknown.rect(0, 0, scale.width, scale.height); // filled even-odd, this leaves the breaks
+  const whole = runs.length === 1 && runs[0][0][0] <= 0 && runs[0].at(-1)[0] >= scale.width;
   return {
-    ground: outline(runs, skyline, () => 1e5),
+    unknown,
+    ground: outline(runs, skyline, (i) => Math.max(skyline(i), scale.height)),
     skyline: outline(runs, skyline),
     band: outline(runs, off(1), off(-1)),
     near: outline(near, () => scale.height + 1.5),
     sea: outline(sea, () => scale.height + 4.5),
     uncovered: outline(uncovered, skyline, (i) => skyline(i) - 9),
     pinned: pinned && outline(visibleRuns(pinned, scale), (i) => scale.y(pinned.altitude[i])),
-    doubts: doubts.filter(([, found]) => found.length).map(([name]) => name),
+    doubts: { near: near.length, uncovered: uncovered.length, sea: sea.length, unknown: !whole },
   };
 }
 
-/** The uncertainty band, and hatching where the real skyline may be higher. */
+/** A veil where the skyline is not known, its uncertainty, and hatching where it may be higher. */
 export function drawDoubts({ pen, scale, colour, stroke }, terrain, shapes) {
+  pen.fillStyle = colour("unknown");
+  pen.fill(shapes.unknown, "evenodd");
   pen.fillStyle = colour("band");
   if (terrain.band) pen.fill(shapes.band);
-  if (!shapes.doubts.includes("uncovered")) return;
+  if (!shapes.doubts.uncovered) return;
   const hatch = new Path2D();
   for (let x = -scale.height; x < scale.width; x += 6) {
     hatch.moveTo(x, scale.height);
@@ -95,7 +100,7 @@ export function drawGrid({ scale, stroke, text }) {
   for (const altitude of ticks(
     scale.altitudeAt(scale.height),
     scale.altitudeAt(0),
-    46 / scale.yPerDeg,
+    38 / scale.yPerDeg,
   )) {
     const y = Math.round(scale.y(altitude)) + 0.5;
     stroke(new Path2D(`M0 ${y}H${scale.width}`), "grid", 1, altitude ? [1, 5] : []);

@@ -9,10 +9,11 @@ import { Timeline } from "./timeline.js";
 
 const HINT = "Point at the skyline to read it, click for its profile, drag to pan, scroll to zoom";
 const SETTING_DEG = 0.4; // a Sun this near the skyline is best watched where the two meet
+const NOON_S = 43200;
 const MARKUP = `
 <div class="hk-bar">
   <span class="hk-readout"></span>
-  <span class="hk-stretch"></span>
+  <button class="hk-stretch" title="Switch between stretched heights and the whole sky"></button>
   <span class="hk-group">
     <button data-frame="rise">Sunrise</button><button data-frame="set">Sunset</button>
     <button data-frame="all" title="The whole horizon">360°</button>
@@ -30,6 +31,7 @@ const MARKUP = `
     <span data-key="shaded">0.3<i></i>100 km</span><span data-key="band"><i></i>±1σ</span>
     <span data-key="near"><i></i>Too near for the DEM</span>
     <span data-key="uncovered"><i></i>Terrain missing: may be higher</span>
+    <span data-key="unknown"><i></i>Skyline not known</span>
     <span data-key="sea"><i></i>Open sea assumed</span>
     <span data-key="pinned"><i></i>Pinned</span><span data-key="survey"><i></i>Survey</span>
   </div>
@@ -46,19 +48,28 @@ export class Panorama {
     root.classList.add("hk-panorama");
     root.innerHTML = MARKUP;
     Object.assign(this, { root, model, heard: {}, canvas: root.querySelector("canvas") });
-    this.state = { view: { azimuth: 180, altitude: 0, span: 360 }, time: 0, pointer: null };
+    this.state = { view: { azimuth: 180, altitude: 0, span: 360 }, time: NOON_S, pointer: null };
     this.painter = new Painter(this.canvas);
     this.timeline = new Timeline(root, this);
     listen(this.canvas, this);
+    root.querySelector(".hk-stretch").onclick = () => {
+      this.set({ unstretched: !this.state.unstretched });
+      this.look({ altitude: restingAltitude(this.state.terrain, this.scale) });
+    };
     for (const button of root.querySelectorAll(".hk-group button")) {
       const { frame, zoom } = button.dataset;
       button.onclick = () => (zoom ? this.zoom(Number(zoom)) : this.frame(frame));
     }
   }
 
+  /** The most degrees of altitude that leave the skyline's relief readable. */
+  get tallest() {
+    return Math.max(12, 2.2 * this.state.terrain.relief);
+  }
+
   get scale() {
     const { clientWidth, clientHeight } = this.canvas;
-    const tallest = Math.max(12, 2.2 * this.state.terrain.relief);
+    const tallest = this.state.unstretched ? Infinity : this.tallest;
     return new Scale(this.state.view, clientWidth || 1000, clientHeight || 300, tallest);
   }
 
@@ -92,9 +103,11 @@ export class Panorama {
     if (events.length) {
       const framed = frameEvents(events, scale.width / scale.height);
       const lost = events.some((event) => !scale.holds(event.azimuth, event.altitude, 50));
+      if (afresh) this.set({ unstretched: false });
       if (afresh || lost) this.look(framed.view);
       if (newDay) this.timeline.restart(framed.time);
     } else if (afresh) {
+      if (frame && frame !== "all") this.set({ unstretched: true }); // no event: show the Sun's arc
       this.look(frame ? { azimuth: sky.noon_azimuth, span: 360 } : view);
       this.look({ altitude: restingAltitude(terrain, this.scale) });
     }
@@ -188,13 +201,13 @@ export class Panorama {
     find(".hk-readout").classList.toggle("hk-muted", pointer === null);
     const stretch = `Heights ×${Number(scale.stretch.toPrecision(2))}`;
     find(".hk-stretch").textContent = scale.stretch > 1 ? stretch : "True shape";
+    find(".hk-stretch").disabled = scale.stretch === 1 && scale.tall <= this.tallest;
     for (const button of this.root.querySelectorAll("[data-frame]")) {
       const name = button.dataset.frame;
       button.disabled = name !== "all" && !sky.events.some((event) => event.side === name);
       button.ariaPressed = String(name === frame && !button.disabled);
     }
-    const extras = ["shaded", "band", "pinned", "survey"].filter((name) => terrain[name]);
-    const shown = [...extras, ...this.painter.shapes.doubts];
-    for (const key of find(".hk-key").children) key.hidden = !shown.includes(key.dataset.key);
+    const shown = { ...terrain, ...this.painter.shapes.doubts };
+    for (const key of find(".hk-key").children) key.hidden = !shown[key.dataset.key];
   }
 }
