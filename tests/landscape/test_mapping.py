@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import rasterio
@@ -16,7 +18,7 @@ def assert_agrees_with_sun_events(dem, found, eye_m=1.6, **day):
         ends = [e for e in events if e.kind == found.event]
         back = sum(
             abs(after.seconds - e.seconds)
-            for e, after in zip(events, events[1:], strict=False)
+            for e, after in pairwise(events)
             if e.kind == ("reappear" if way > 0 else "disappear") and way * e.hour_angle_deg > 0
         )
         azimuth = ends[-1].azimuth_deg if ends else np.nan
