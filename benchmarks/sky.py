@@ -1,10 +1,10 @@
 """How long the Sun and Moon take against Maes Howe's skyline of 3,600 azimuths."""
 
 import itertools
-import statistics
-import time
 from collections.abc import Callable
 from dataclasses import replace
+
+from timing import Rows, median_seconds, show
 
 import horizonkit as hk
 from horizonkit import sky
@@ -12,15 +12,10 @@ from horizonkit import sky
 
 def _median_ms(call: Callable[[], object], repeats: int) -> float:
     call()  # compiles and imports
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return 1000 * statistics.median(times)
+    return 1000 * median_seconds(lambda _: call(), range(repeats))
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     horizon = hk.cases.saved_horizon("Maes Howe")
     west = (horizon.azimuth_deg >= 200) & (horizon.azimuth_deg <= 240)
     arrays = [values[west] for values in (horizon.azimuth_deg, horizon.altitude_deg)]
@@ -54,5 +49,4 @@ def measure() -> list[tuple[str, str, str]]:
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")
+    show(measure())

@@ -205,7 +205,7 @@ def test_a_pole_needs_a_polar_grid():
         ({"km": 225_000}, "kilometres"),
         ({"km": 0.05}, "one cell"),
         ({"site": (45, 9)}, "Site"),
-        ({"site": hk.Site(9, 45)}, "no height"),
+        ({"site": hk.Site(9, 45)}, "swapped"),
         ({"air": 1013}, "Atmosphere"),
         ({"method": "quick"}, "'fast' or 'plain'"),
         ({"step_m": 50}, "plain"),
