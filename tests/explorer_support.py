@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import secrets
 import shlex
 import shutil
 import socket
@@ -22,6 +21,14 @@ _LAB_SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/docmanager-extension/plugin": {"autosave": False},
     "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
+}
+_LAB_CONFIG = {
+    "LabApp": {
+        "expose_app_in_browser": True,
+        "news_url": None,
+        "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "extension_manager": "readonly",
+    }
 }
 _KERNEL_GUARD = """
 import socket
@@ -123,23 +130,17 @@ def app_server(folder, *options, **environment):
 
 @contextmanager
 def lab_server(folder, **environment):
-    """Gives a function from a notebook's name to its address."""
+    """Runs the `horizonkit` command, and gives a function from a notebook's name to its address."""
     for name, settings in _LAB_SETTINGS.items():
         path = folder / "jupyter_config_dir/lab/user-settings" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(settings))
-    token = secrets.token_hex(16)
-    arguments = [
-        *("jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={_free_port()}"),
-        f"--IdentityProvider.token={token}",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.expose_app_in_browser=True",
-    ]
+    (folder / "jupyter_config_dir/jupyter_lab_config.json").write_text(json.dumps(_LAB_CONFIG))
+    arguments = ["horizonkit", "--folder", str(folder), "--no-browser", f"--port={_free_port()}"]
     with _server(folder, arguments, environment) as address:
-        host = urlsplit(address).netloc
-        yield lambda name: f"http://{host}/lab/tree/{name}?token={token}&reset"
+        parts = urlsplit(address)
+        assert parts.path == "/lab/tree/01-explore.ipynb"
+        yield lambda name: f"http://{parts.netloc}/lab/tree/{name}?{parts.query}&reset"
 
 
 def write_notebook(path, *sources):

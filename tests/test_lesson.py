@@ -1,10 +1,7 @@
-import shutil
-
 import explorer_support as browsers
 import matplotlib.pyplot as plt
 import pytest
 from matplotlib.figure import Figure
-from support import ROOT
 
 from horizonkit import lesson
 
@@ -36,7 +33,6 @@ def test_the_densest_air_with_the_strongest_inversion_does_not_duct():
 @pytest.mark.skipif(not browsers.find_chromium(), reason="needs Chromium")
 def test_in_jupyterlab_sliders_redraw_answers_unfold_and_maths_is_typeset(tmp_path):
     expect = pytest.importorskip("playwright.sync_api").expect
-    shutil.copy(ROOT / "notebooks" / "05-lesson.ipynb", tmp_path)
     tall = {"width": 1100, "height": 8000}  # JupyterLab draws only the cells in view
     with (
         browsers.lab_server(tmp_path) as address,

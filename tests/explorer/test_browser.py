@@ -1,7 +1,6 @@
 """The explorer in real JupyterLab and Voilà, on the sample terrain and the saved horizons."""
 
 import re
-import shutil
 import zipfile
 from urllib.parse import urlsplit
 
@@ -10,7 +9,6 @@ import numpy as np
 import psutil
 import pytest
 from explorer_support import Screen
-from support import ROOT
 
 import horizonkit as hk
 from horizonkit.explorer.gallery import SAMPLE
@@ -55,7 +53,6 @@ def browser():
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
-    shutil.copy(ROOT / "notebooks" / "01-explore.ipynb", folder)
     support.write_notebook(folder / "two.ipynb", TWO_EXPLORERS)
     with support.lab_server(folder) as address:
         yield folder, address
@@ -174,11 +171,16 @@ def test_dragging_the_marker_moves_the_site_and_an_error_brings_it_back(screen):
     target = {"x": box["width"] / 2 - 40, "y": box["height"] / 2 + 30}
     screen.settled(lambda: marker.drag_to(screen.map, target_position=target, steps=5))
     heading = screen.find("h3").inner_text()
-    site, before = hk.Site.parse(heading), marker.bounding_box()
+    on_map = """(marker) => {  // not in the window, since the notebook may scroll
+        const [a, b] = [marker, marker.closest(".leaflet-container")]
+            .map((part) => part.getBoundingClientRect());
+        return [a.x - b.x, a.y - b.y];
+    }"""
+    site, before = hk.Site.parse(heading), marker.evaluate(on_map)
     assert site.lat < SAMPLE.site.lat and site.lon < SAMPLE.site.lon
     screen.go_to("40, -3")
     expect(screen.root.get_by_role("alert")).to_contain_text(f"Still showing {heading}")
-    assert marker.bounding_box() == pytest.approx(before, abs=1.5)
+    assert marker.evaluate(on_map) == pytest.approx(before, abs=1.5)
     screen.press("×")
     expect(screen.root.get_by_role("alert")).to_have_count(0)
 
