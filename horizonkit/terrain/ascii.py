@@ -64,6 +64,10 @@ class AsciiGrid:
 
 
 def _numbers(words: bytes) -> Any:
+    from .decimals import plain_decimals  # numba is slow to import
+
+    if (values := plain_decimals(words)) is not None:
+        return values
     for tidy in (bytes, lambda text: _VOID.sub(b"nan", text)):
         try:
             return np.loadtxt([tidy(words).decode("latin-1")], np.float32, comments=None, ndmin=1)
