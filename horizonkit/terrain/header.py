@@ -1,6 +1,7 @@
 """Checking that a raster is a DEM, and learning its place and unit, without reading its heights."""
 
 import warnings
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -15,7 +16,7 @@ from ..checks import HorizonkitWarning
 from .cache import offline
 from .files import RasterFile
 from .products import TERRAIN_50, Product, recognise
-from .tile import GDAL_OPTIONS, Box, Tile, reading
+from .tile import GDAL_OPTIONS, Box, Tile, Unreadable, reading
 
 _METRES_IN = {
     1.0: ("m", "metre", "metres", "meter", "meters"),
@@ -43,10 +44,7 @@ class Overrides:
 
 def read_header(file: RasterFile, given: Overrides) -> Tile:
     """A raster as a Tile, or an error that says why it cannot be one."""
-    with reading(file), warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)  # refused below, in our words
-        dataset = rasterio.open(file.gdal_path)
-    with dataset, rasterio.Env(**GDAL_OPTIONS):
+    with _open(file) as dataset, rasterio.Env(**GDAL_OPTIONS):
         _check_content(dataset, file.label)
         product = recognise(file.name, abs(dataset.transform.e), dataset.shape)
         if product is TERRAIN_50:
@@ -69,6 +67,23 @@ def read_header(file: RasterFile, given: Overrides) -> Tile:
             _vrt_parts(dataset, file.label) if dataset.driver == "VRT" else (),
             dataset.driver == "AAIGrid",
         )
+
+
+def _open(file: RasterFile) -> Any:
+    try:
+        with reading(file), warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)  # refused later, in our words
+            return rasterio.open(file.gdal_path)
+    except Unreadable:  # GDAL says only that it does not know the format
+        with reading(file), file.stream() as stream:
+            start = stream.read(3)
+        if not start:
+            fault = "is empty: download or export it again"
+        elif start.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)):
+            fault = "begins with a Unicode byte-order mark: save it again with the encoding ANSI"
+        else:
+            raise
+        raise Unreadable(f"{file.label} {fault}.", file.path) from None
 
 
 def _check_content(dataset: Any, label: str) -> None:

@@ -234,6 +234,19 @@ def test_faulty_ascii(tmp_path, body, cause):
         hk.open_dem(tmp_path, crs=UTM).around(*MIDDLE, 1e4)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_ascii_saved_by_a_text_editor_is_refused_by_its_cause(tmp_path, encoding):
+    (tmp_path / "a.asc").write_text(ASCII + "1 2 3 4 5 6", encoding=encoding)
+    with pytest.raises(OSError, match=r"a\.asc begins with a Unicode byte-order mark"):
+        hk.open_dem(tmp_path, crs=UTM)
+
+
+def test_an_empty_raster_is_called_empty(tmp_path):
+    (tmp_path / "a.tif").touch()
+    with pytest.raises(OSError, match=r"a\.tif is empty"):
+        hk.open_dem(tmp_path)
+
+
 def test_clutter_in_a_folder_is_left_out(tmp_path):
     write_plane(tmp_path / "b_DEM.tif")
     write(tmp_path / "AUXFILES/b_WBM.tif", np.zeros((100, 100), "uint8"), corner())
