@@ -1,6 +1,5 @@
 """Opening terrain, asking for it again, and memory on a 20,000² raster."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -10,11 +9,10 @@ from pathlib import Path
 import numpy as np
 import rasterio
 from affine import Affine
+from timing import DATA, Rows, show
 
 import horizonkit as hk
 
-ROOT = Path(__file__).resolve().parents[1]
-DATA = Path(os.environ.get("HORIZONKIT_TEST_DATA", ROOT.parent / "shared" / "data"))
 SIDE, CELL_M, RIDGE_ROW, RIDGE_M = 20_000, 10, 1_003, 3_000
 
 # Three sites far apart, so that the peak includes replacing one site's windows with another's.
@@ -44,7 +42,7 @@ def write_large(path: Path) -> None:
             out.write(strip, 1, window=((top, top + len(rows)), (0, SIDE)))
 
 
-def large_raster() -> list[tuple[str, str, str]]:
+def large_raster() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         write_large(path := Path(folder) / "large.tif")
         output = subprocess.check_output([sys.executable, "-c", LARGE, path], text=True)
@@ -56,7 +54,7 @@ def large_raster() -> list[tuple[str, str, str]]:
     ]
 
 
-def terrain_50(name: str, lat: float, lon: float) -> list[tuple[str, str, str]]:
+def terrain_50(name: str, lat: float, lon: float) -> Rows:
     start = time.perf_counter()
     dem = hk.open_dem(DATA / "terrain50" / name)
     dem.grids(lat, lon, 225e3)
@@ -70,7 +68,7 @@ def terrain_50(name: str, lat: float, lon: float) -> list[tuple[str, str, str]]:
     ]
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> Rows:
     rows = large_raster()
     if (DATA / "terrain50").exists():
         rows += terrain_50("orkney", 58.9966, -3.1882) + terrain_50("highlands", 57.55, -4.0)
@@ -78,5 +76,4 @@ def measure() -> list[tuple[str, str, str]]:
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")
+    show(measure())

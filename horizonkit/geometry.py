@@ -24,6 +24,16 @@ def wgs84() -> "Geod":
     return Geod(ellps="WGS84")
 
 
+def steps_deg(azimuth_deg: Floats) -> Floats:
+    """From each of some sorted azimuths to the next, and from the last round to the first."""
+    return np.diff(azimuth_deg, append=azimuth_deg[0] + 360)
+
+
+def nearest_azimuth(samples_deg: Floats, azimuth_deg: float) -> int:
+    """The index of the sample nearest to an azimuth, across north too."""
+    return int(np.argmin(abs((samples_deg - azimuth_deg + 180) % 360 - 180)))
+
+
 def destination(
     lat: float, lon: float, azimuth_deg: ArrayLike, distance_m: ArrayLike
 ) -> tuple[Floats, Floats]:

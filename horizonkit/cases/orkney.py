@@ -12,7 +12,7 @@ from .. import sky
 from ..geometry import wgs84
 from ..horizon import Horizon
 from ..site import Site
-from .sites import CHAMBER_WINDOW_DEG, WARD_HILL
+from .sites import CHAMBER_WINDOW_DEG, PAPER_BRODGAR, PAPER_MAES_HOWE, WARD_HILL
 from .table import Claim, PaperTable
 
 PAPER_YEAR = 2011
@@ -74,13 +74,13 @@ class _Case:
         values = [ours(horizon) for horizon in self.horizons]
         self.claims.append(Claim(what, paper, values, decimals, why or "Agrees."))
 
-    def add_position(self, lat: float, lon: float, monument: str) -> None:
+    def add_position(self, stated: Site, monument: str) -> None:
         paper, true = (horizon.observer for horizon in self.horizons)
         bearing, _, metres = wgs84().inv(true.lon, true.lat, paper.lon, paper.lat)
         side = ("north", "east", "south", "west")[round(bearing / 90) % 4]
         why = f"The paper's point is {metres:.0f} m {side} of {monument}."
-        self.add("Latitude (°)", lat, lambda h: h.site.lat, 5, why)
-        self.add("Longitude (°)", lon, lambda h: h.site.lon, 5, "As above.")
+        self.add("Latitude (°)", stated.lat, lambda h: h.site.lat, 5, why)
+        self.add("Longitude (°)", stated.lon, lambda h: h.site.lon, 5, "As above.")
 
     def table(self) -> PaperTable:
         origin = self.horizons[1].provenance
@@ -95,7 +95,7 @@ class _Case:
 def maes_howe_table(at_paper: Horizon, at_cairn: Horizon) -> PaperTable:
     """The paper's figures for Maes Howe, beside those from its point and from the cairn."""
     case = _Case(at_paper, at_cairn)
-    case.add_position(58.9981, -3.1879, "the cairn")
+    case.add_position(PAPER_MAES_HOWE, "the cairn")
     _ward_hill_and_kame(case)
     _solstices(case)
     return case.table()
@@ -198,7 +198,7 @@ def _solstices(case: _Case) -> None:
 def brodgar_table(at_paper: Horizon, at_centre: Horizon) -> PaperTable:
     """The paper's figures for Brodgar, beside those from its point and from the ring's centre."""
     case = _Case(at_paper, at_centre)
-    case.add_position(59.0014, -3.228, "the ring's centre")
+    case.add_position(PAPER_BRODGAR, "the ring's centre")
     case.add(
         "δ = −21.7°: sunset's azimuth from Ward Hill (°)",
         10,

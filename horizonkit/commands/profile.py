@@ -61,8 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         warnings.showwarning = lambda message, *_, **__: _complain(f"note: {message}")
         rows = _sites(arguments).rows
         Atmosphere(**_given(arguments, _AIR))  # refuse bad air before any terrain is fetched
-        layers = arguments.dem or [None]
-        dem, failed = open_dem(layers if layers[1:] else layers[0]), 0
+        dem, failed = open_dem(arguments.dem), 0
         for row, stem in zip(rows, _stems(rows), strict=True):
             problem = row.error
             if row.site:

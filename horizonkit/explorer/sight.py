@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..checks import Floats
+from ..geometry import nearest_azimuth
 from ..plain import line_of_sight
 from .markup import Markup, degrees, join, notes, tag
 from .scene import Scene
-from .sitemap import nearest
 
 _WIDTH, _HEIGHT, _LEFT = 360, 190, 38
 _BEYOND = 1.5  # how far to go, as a multiple of the skyline's distance
@@ -17,7 +17,7 @@ def sight_page(scene: Scene, azimuth_deg: float | None) -> Markup:
     if azimuth_deg is None:
         return notes(["Click the skyline to see the land along that line of sight."])
     horizon = scene.horizon
-    i = nearest(horizon, azimuth_deg)
+    i = nearest_azimuth(horizon.azimuth_deg, azimuth_deg)
     if horizon.crests is None or np.isnan(horizon.altitude_at(azimuth_deg)):
         return notes([f"No terrain is known at azimuth {azimuth_deg:.1f}°."])
     azimuth_deg, far_km = horizon.azimuth_deg[i], horizon.distance_km[i]

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 import numpy as np
 from PIL.Image import Image
 
-from ..geometry import MEAN_RADIUS_M, destination
+from ..geometry import MEAN_RADIUS_M, destination, nearest_azimuth
 from ..horizon import Horizon
 from ..site import Site
 from ..terrain import offline
@@ -197,11 +197,8 @@ def _distance_km(horizon: Horizon, azimuth_deg: float | None) -> float:
     """To the skyline at the nearest sample, as between two ridges there is none; 0 if unknown."""
     if azimuth_deg is None or np.isnan(horizon.altitude_at(azimuth_deg)):
         return 0.0
-    return float(np.nan_to_num(horizon.distance_km[nearest(horizon, azimuth_deg)]))
-
-
-def nearest(horizon: Horizon, azimuth_deg: float) -> int:
-    return int(np.argmin(abs((horizon.azimuth_deg - azimuth_deg + 180) % 360 - 180)))
+    sample = nearest_azimuth(horizon.azimuth_deg, azimuth_deg)
+    return float(np.nan_to_num(horizon.distance_km[sample]))
 
 
 def _runs(points: Any, known: Any, joined: Any) -> list[list[list[float]]]:

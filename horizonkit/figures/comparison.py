@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
 from ..checks import number
+from ..geometry import steps_deg
 from ..horizon import Horizon
 from ..survey import Comparison
 from . import style
@@ -77,7 +78,7 @@ def plot_comparison(
 def _around(azimuth_deg: Any) -> tuple[float, float]:
     """The shortest sector that holds these azimuths, with a margin."""
     known = np.unique(azimuth_deg)
-    gaps = np.diff(known, append=known[0] + 360)
+    gaps = steps_deg(known)
     width, start = 360 - gaps.max(), known[(gaps.argmax() + 1) % known.size]
     margin = max(0.04 * width, 0.5)
     return (0, 360) if width > 300 else (start - margin, start + width + margin)

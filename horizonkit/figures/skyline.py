@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ..checks import Floats
+from ..geometry import steps_deg
 from ..horizon import Horizon
 from . import style
 
@@ -24,7 +25,7 @@ class Stretch:
         whole = azimuth_range_deg is None
         self.start, self.stop = _extent(horizon) if whole else style.sector(azimuth_range_deg)
         known = horizon.azimuth_deg
-        halfway = known + np.diff(known, append=known[0] + 360) / 2
+        halfway = known + steps_deg(known) / 2
         once = np.concatenate([known, halfway[~horizon.joined]])
         turns = np.concatenate([once - 360, once, once + 360])
         inside = turns[(turns > self.start) & (turns < self.stop)]
@@ -44,7 +45,7 @@ class Stretch:
 def _extent(horizon: Horizon) -> tuple[float, float]:
     """The whole circle, or what is left of it without the widest break."""
     known = horizon.azimuth_deg
-    breaks = np.where(horizon.joined, 0, np.diff(known, append=known[0] + 360))
+    breaks = np.where(horizon.joined, 0, steps_deg(known))
     last = int(np.argmax(breaks))
     if breaks[last] < 90:
         return 0.0, 360.0

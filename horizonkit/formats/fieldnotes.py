@@ -9,10 +9,11 @@ import numpy as np
 
 from ..checks import Floats, choice, number
 from ..coordinates import tidy
+from ..geometry import steps_deg
 from ..horizon import Horizon
 from .cells import Row, spaced
 from .headings import DEGREES_PER, METRES_PER, UNITS, Quantity, read_heading
-from .skyline import checked_point, imported, steps_deg, warn, wrapped
+from .skyline import checked_point, imported, warn, wrapped
 from .source import Source, is_comment
 from .tables import Layout, Table
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..checks import Floats
-from ..geometry import destination
+from ..geometry import destination, nearest_azimuth
 from ..horizon import Horizon
 from .files import one_line
 from .skyline import bearings, description
@@ -56,9 +56,7 @@ def _bearing(horizon: Horizon, label: str, azimuth_deg: float) -> _Feature:
     site, altitude = horizon.observer, horizon.altitude_at(azimuth_deg)
     km = horizon.interpolate(horizon.distance_km, azimuth_deg)
     if np.isfinite(km):  # between a near ridge and a far one there is no skyline to end on
-        km = horizon.distance_km[
-            np.argmin(abs((horizon.azimuth_deg - azimuth_deg + 180) % 360 - 180))
-        ]
+        km = horizon.distance_km[nearest_azimuth(horizon.azimuth_deg, azimuth_deg)]
     length_km = km if np.isfinite(km) else _UNKNOWN_KM
     metres = np.linspace(0, length_km * 1000, int(length_km) + 2)  # so that it stays a geodesic
     lat, lon = destination(site.lat, site.lon, azimuth_deg, metres)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..atmosphere import Atmosphere
 from ..checks import Floats, HorizonkitWarning, number
+from ..geometry import steps_deg
 from ..horizon import Horizon, Provenance
 from ..site import Site
 from .files import one_line
@@ -56,11 +57,6 @@ def imported(
     air = Atmosphere.standard(site.eye_m if site else 0)
     about = Provenance(source, credit)
     return Horizon(azimuth, altitude[first], distance[first], joined, site, air, about)
-
-
-def steps_deg(azimuth_deg: Floats) -> Floats:
-    """From each of some sorted azimuths to the next, and from the last round to the first."""
-    return np.diff(azimuth_deg, append=azimuth_deg[0] + 360)
 
 
 def require_whole(horizon: Horizon, program: str) -> None:

@@ -16,9 +16,11 @@ import numpy as np
 
 from ..checks import Floats
 from ..coordinates import parse_angle, parse_coordinate, parse_number
+from ..geometry import steps_deg
 from ..horizon import Horizon
 from ..site import Site
 from .files import decode, file_stem, one_line, open_zip, read_bytes, read_member
+from .headings import DEGREES_PER
 from .skyline import (
     EDGE_DEG,
     bearings,
@@ -26,13 +28,11 @@ from .skyline import (
     description,
     imported,
     require_whole,
-    steps_deg,
     warn,
     wrapped,
 )
 
 _INI = "landscape.ini"
-_DEGREES_PER = {"Deg": 1.0, "Rad": 180 / math.pi, "Grad": 0.9}
 _NUDGE_DEG = 0.00001  # Stellarium can lose the ground when a vertex is at exactly 0° or 180°
 
 
@@ -122,13 +122,13 @@ def _vertices(text: str, name: str, mode: str) -> Floats:
     form = re.fullmatch(r"az(Deg|Rad|Grad)_(alt|zd)\1", mode)
     if not form:
         raise ValueError(f"{name} has the list mode {mode!r}, not one like azDeg_altDeg.")
-    points = []
+    points, unit_deg = [], DEGREES_PER[form[1].lower()]
     for number, line in enumerate(text.split("\n"), 1):
         if cells := line.partition("#")[0].split()[:2]:
             try:
                 if len(cells) < 2:
                     raise ValueError(f"{line[:60]!r} is not two numbers with a space between.")
-                azimuth, angle = (parse_angle(c.rstrip(",")) * _DEGREES_PER[form[1]] for c in cells)
+                azimuth, angle = (parse_angle(c.rstrip(",")) * unit_deg for c in cells)
                 points.append(
                     checked_point(azimuth % 360, 90 - angle if form[2] == "zd" else angle)
                 )

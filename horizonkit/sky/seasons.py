@@ -1,4 +1,4 @@
-"""Solstices, equinoxes and lunar standstills in any epoch."""
+"""Solstices and equinoxes in any epoch."""
 
 from functools import lru_cache
 
