@@ -7,7 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from ..terrain import offline
+from ..network import offline
 from ..version import __version__
 
 FIRST = "01-explore.ipynb"

@@ -29,8 +29,8 @@ class Source:
             if data.startswith(b"PK\3\4"):
                 self.sheets = workbook_rows(data, self.name)
             else:
-                self.text = decode(data, self.name, encoding)
                 self.encoding = "utf-8" if encoding else guess_encoding(data)
+                self.text = decode(data, self.name, encoding or self.encoding)
         if self.text.count("\n") > MAX_ROWS or max(map(len, self.text.split("\n"))) > MAX_LINE:
             raise ValueError(f"{self.name} has over {MAX_ROWS:,} rows, or a row over 1 MB long.")
         if re.match(r"\s*<[?!a-zA-Z]", self.text):

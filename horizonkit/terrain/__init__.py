@@ -1,6 +1,7 @@
 """Digital elevation models: from files and download services to grids around a site."""
 
-from .cache import cache_folder, clear_cache, offline
+from ..network import offline
+from .cache import cache_folder, clear_cache
 from .dem import Dem, MemoryDem, elevation
 from .grid import Grid
 from .sources import fill_cache, open_dem

@@ -7,12 +7,6 @@ PRODUCTS = ("copernicus-30", "copernicus-90", "srtm")
 _OUR_FILES = ("*.tif", "tileList.txt", "*.part", "*.lock")
 
 
-def offline() -> bool:
-    """Whether HORIZONKIT_OFFLINE forbids network requests."""
-    setting = os.environ.get("HORIZONKIT_OFFLINE", "").strip().lower()
-    return setting not in ("", "0", "false", "no", "off")
-
-
 def cache_folder() -> Path:
     """HORIZONKIT_CACHE, or else the system's usual place for a user's caches."""
     if named := os.environ.get("HORIZONKIT_CACHE"):

@@ -14,8 +14,8 @@ import requests
 from filelock import FileLock, Timeout
 
 from ..checks import Progress
+from ..network import offline
 from ..version import __version__
-from .cache import offline
 
 AT_ONCE = 4
 TIMEOUT_S = (10.0, 30.0)  # to connect, and between bytes

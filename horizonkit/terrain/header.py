@@ -13,7 +13,7 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning
 
 from ..checks import HorizonkitWarning
-from .cache import offline
+from ..network import offline
 from .files import RasterFile
 from .products import TERRAIN_50, Product, recognise
 from .tile import GDAL_OPTIONS, Box, Tile, Unreadable, reading

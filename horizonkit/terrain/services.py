@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import HorizonkitWarning, Progress
+from ..network import offline
 from . import products
-from .cache import offline
 from .dem import Dem
 from .download import DownloadError, fetch
 from .grid import Grid
