@@ -13,9 +13,10 @@ from PIL import Image
 
 from ..checks import Progress
 from ..landscape import EventMap, event_map
+from ..markup import Markup, tag
 from ..sky.clocks import format_clock
 from .controls import button, hint, row, styled
-from .markup import Markup, degrees, duration, tag
+from .markup import degrees, duration
 from .relief import Frame, near
 
 if TYPE_CHECKING:

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from ..formats import read_horizon
+from ..markup import tag
 from . import exports, results
 from .controls import button, hint, row, styled, tabs
-from .markup import notes, tag
+from .markup import notes
 from .scene import Scene
 from .sight import sight_page
 

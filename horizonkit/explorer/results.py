@@ -10,8 +10,9 @@ import numpy as np
 
 from .. import sky
 from ..horizon import Horizon
+from ..markup import Markup, join, tag
 from ..survey import compare_survey
-from .markup import Markup, degrees, duration, join, notes, table, tag
+from .markup import degrees, duration, notes, table
 from .panorama import EVENT_NAMES
 from .scene import Scene
 

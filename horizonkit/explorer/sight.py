@@ -5,8 +5,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ..checks import Floats
 from ..geometry import nearest_azimuth
+from ..markup import Markup, join, tag
 from ..plain import line_of_sight
-from .markup import Markup, degrees, join, notes, tag
+from .markup import degrees, notes
 from .scene import Scene
 
 _WIDTH, _HEIGHT, _LEFT = 360, 190, 38

@@ -11,11 +11,11 @@ from PIL.Image import Image
 
 from ..geometry import MEAN_RADIUS_M, destination, nearest_azimuth
 from ..horizon import Horizon
+from ..markup import tag
 from ..site import Site
 from ..terrain import offline
 from . import gallery, relief
 from .controls import styled
-from .markup import tag
 from .scene import Scene
 
 _BASE_MAPS = {

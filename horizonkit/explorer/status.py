@@ -11,8 +11,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from ..checks import HorizonkitWarning
+from ..markup import join, tag
 from .controls import button, styled
-from .markup import join, tag
 
 _listener: ContextVar["Status | None"] = ContextVar("listener", default=None)
 

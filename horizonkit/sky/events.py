@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..horizon import Horizon
+from ..markup import tag
 from . import clocks
 from .calendars import decimal_year
 from .crossings import Crossings, check_horizon, find_crossings, limb_sign
 from .delta_t import delta_t_sigma_s
 from .doubts import doubts_at
-from .markup import tag
 from .paths import Track, day_track
 from .positions import observe
 

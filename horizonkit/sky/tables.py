@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 
-from .markup import tag
+from ..markup import tag
 
 _BY_SUFFIX = {"deg": ("deg", ".3f"), "s": ("s", ".0f"), "hours": ("h", ".3f"), "jd": (None, ".6f")}
 

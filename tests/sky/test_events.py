@@ -243,6 +243,12 @@ def test_a_name_stays_text():
         assert "&lt;b&gt;<span>$</span>5 &amp;" in page
 
 
+def test_a_backslash_in_a_name_opens_no_formula():
+    events = hk.sun_events(skyline(59, name=r"\(x\)"), "2025-01-01")
+    for page in (events._repr_html_(), events.to_table()._repr_html_()):
+        assert r"<span>\</span>(x<span>\</span>)" in page
+
+
 @pytest.mark.parametrize(
     ("horizon", "options", "message"),
     [
