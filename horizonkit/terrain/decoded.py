@@ -13,6 +13,7 @@ from dataclasses import astuple, dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 import rasterio
@@ -39,8 +40,8 @@ def folder() -> Path:
 
 
 def entries() -> list[Path]:
-    """Its files, with any that a writer has yet to finish."""
-    return sorted([*folder().glob("*.npz"), *folder().glob("*.part")])
+    """Its files, with any that a writer has yet to finish, or that other versions left."""
+    return sorted(path for kind in ("zip", "part", "npz") for path in folder().glob(f"*.{kind}"))
 
 
 def clear() -> int:
@@ -52,9 +53,10 @@ def recall(inputs: Any) -> Decoded | None:
     """What was kept for exactly these inputs, if it is still whole."""
     try:
         path = _path(inputs)
-        with path.open("rb") as file, np.load(file) as stored:  # a zip: its checksums are tested
-            about, heights = json.loads(stored["about"].tobytes()), stored["heights"]
-    except Exception:  # damage to an array's header can raise nearly anything
+        with ZipFile(path) as stored:  # it tests each member's checksum
+            about = json.loads(stored.read("about"))
+            heights = np.frombuffer(stored.read("heights"), "<f4").reshape(about["shape"])
+    except Exception:  # damage to a zip's directory can raise nearly anything
         return None
     with suppress(OSError):
         os.utime(path)  # the longest unused goes first
@@ -65,14 +67,16 @@ def keep(inputs: Any, decoded: Decoded) -> None:
     """Store an entry if there is a place for it. It gets its name in one step, once whole."""
     if decoded.heights.nbytes > MOST_BYTES / 2:
         return
-    about = {"caveats": [astuple(each) for each in decoded.caveats], "facts": decoded.facts}
-    about_bytes = np.frombuffer(json.dumps(about).encode(), np.uint8)
+    heights = np.ascontiguousarray(decoded.heights, "<f4")
+    caveats = [astuple(each) for each in decoded.caveats]
+    about = {"caveats": caveats, "facts": decoded.facts, "shape": heights.shape}
     with suppress(OSError):
         folder().mkdir(parents=True, exist_ok=True)
         part = folder() / f"{uuid.uuid4().hex}.part"
         try:
-            with part.open("wb") as file:
-                np.savez(file, about=about_bytes, heights=decoded.heights)
+            with ZipFile(part, "w") as stored:
+                stored.writestr("about", json.dumps(about))
+                stored.writestr("heights", heights.ravel().view(np.uint8).data)
             part.replace(_path(inputs))
         finally:
             part.unlink(missing_ok=True)
@@ -96,7 +100,7 @@ def _trim_to(most_bytes: float) -> int:
 
 def _path(inputs: Any) -> Path:
     text = json.dumps([_decoder(), inputs])
-    return folder() / f"{hashlib.sha256(text.encode()).hexdigest()[:32]}.npz"
+    return folder() / f"{hashlib.sha256(text.encode()).hexdigest()[:32]}.zip"
 
 
 @cache

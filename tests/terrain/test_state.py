@@ -155,11 +155,10 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(tiles, monkeypatch):
 
 
 def test_a_full_disk_leaves_nothing_behind(tiles, monkeypatch):
-    def fail(file, **_):
-        file.write(b"PK")
+    def fail(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(np, "savez", fail)
+    monkeypatch.setattr(decoded.ZipFile, "writestr", fail)
     assert heights_of(tiles)[0].shape == (20, 40)
     assert decoded.entries() == []
 
