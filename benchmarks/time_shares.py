@@ -17,7 +17,7 @@ from timing import Rows, show
 
 import horizonkit as hk
 from horizonkit.cases import MAES_HOWE, STENNESS
-from horizonkit.core import rays
+from horizonkit.core import threads
 from horizonkit.landscape import mapping, trials
 
 SITES, CELLS = 100, 40
@@ -93,7 +93,7 @@ def measure() -> Rows:
 
     # The profiler sees only its own thread.
     with (
-        patch.object(rays, "cores", lambda: 1),
+        patch.object(threads, "cores", lambda: 1),
         patch.object(mapping, "run_all", in_turn),
         patch.object(trials, "run_all", in_turn),
     ):

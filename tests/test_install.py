@@ -1,7 +1,6 @@
 """The `horizonkit` command, and the package as a wheel away from its checkout."""
 
 import os
-import runpy
 import subprocess
 import sys
 import tomllib
@@ -14,7 +13,6 @@ from packaging.requirements import Requirement
 from support import ROOT
 
 from horizonkit.commands import main
-from horizonkit.terrain.compiling import compiled
 
 NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
 
@@ -74,14 +72,3 @@ def test_the_documented_install_commands_prefer_wheels():
     commands = [line for line in lines if "pip install" in line]
     assert commands
     assert not [line for line in commands if "--prefer-binary" not in line]
-
-
-def test_a_read_only_install_with_no_home_compiles_in_memory(tmp_path, monkeypatch):
-    """Files stand where the folders would be made, since permissions do not stop root."""
-    (tmp_path / "kernel.py").write_text("def twice(x):\n    return 2 * x\n")
-    (tmp_path / "__pycache__").touch()
-    for name in ("HOME", "XDG_CACHE_HOME"):
-        monkeypatch.setenv(name, str(tmp_path / "__pycache__"))
-    monkeypatch.setattr("numba.config.CACHE_DIR", "")
-    twice = runpy.run_path(str(tmp_path / "kernel.py"))["twice"]
-    assert compiled()(twice)(21) == 42

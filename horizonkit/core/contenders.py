@@ -146,9 +146,8 @@ def _of_near_ground(horizon: "Horizon", ground: NearGround) -> Contenders:
     skyline = np.tan(np.radians(horizon.altitude_deg))
     could_reach = slope + MOST_SCORE * up_m / ring_m > skyline[ground.ray, None]
     rings = could_reach.any(axis=0)
-    slope, up_m, down_m = (
-        _on_every_ray(horizon, ground.ray, values[:, rings]) for values in (slope, up_m, down_m)
-    )
+    on_some_rays = np.hstack([values[:, rings] for values in (slope, up_m, down_m)])
+    slope, up_m, down_m = np.hsplit(_on_every_ray(horizon, ground.ray, on_some_rays), 3)
     ray, ring = np.nonzero(np.isfinite(slope + skyline[:, None]))
     distance_m = ring_m[rings][ring]
 

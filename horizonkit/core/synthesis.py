@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from .observer import Viewpoint, check_settings, check_site, place_observer
 from .reference_crests import plain_crests
 from .site import Site
 from .skyline_caveats import worth_a_warning
+
+if TYPE_CHECKING:
+    from .rays import Tracer
 
 SMALLEST_STEP_DEG = 0.001
 
@@ -107,12 +110,14 @@ def compute_horizon(
     dem = open_dem(dem)
     if method == "plain":
         view = stand(dem, max_distance_km=max_distance_km)
-        crests = plain_crests(view, azimuth_deg, step_m)
+        finish_tracing: Callable[[], Crests] = partial(plain_crests, view, azimuth_deg, step_m)
     else:
         if numbers(min_distance_m, "m", "min_distance_m") < dem.near_m:
             dem = dem.behind(partial(_near_screen, stand, dem, azimuth_deg))
         view = stand(dem, max_distance_km=max_distance_km)
-        crests = _fast_crests(view, azimuth_deg)
+        finish_tracing = _tracer(view).begin(azimuth_deg)
+    ground = near_ground(view, azimuth_deg, joined)  # while other cores trace
+    crests = finish_tracing()
     crests = replace(crests, void_from_m=view.missing_land_m(azimuth_deg, crests))
     provenance = replace(
         view.provenance,
@@ -122,7 +127,6 @@ def compute_horizon(
         method=method,
         step_m=optional_number(step_m, "m", "step_m", 0, view.range_m),
     )
-    ground = near_ground(view, azimuth_deg, joined)
     horizon = Horizon.from_crests(
         azimuth_deg, joined, crests, view.site, view.atmosphere, provenance, ground
     )
@@ -131,19 +135,17 @@ def compute_horizon(
     return horizon
 
 
-def _fast_crests(view: Viewpoint, azimuth_deg: Floats) -> Crests:
-    from ..terrain.compiling import explaining_the_pause  # numba is slow to import
-    from .rays import Tracer
+def _tracer(view: Viewpoint) -> "Tracer":
+    from .rays import Tracer  # numba is slow to import
 
-    with explaining_the_pause():
-        return Tracer(view).crests(azimuth_deg)
+    return Tracer(view)
 
 
 def _near_screen(stand: Callable[..., Viewpoint], dem: Dem, azimuth_deg: Floats) -> Screen:
     """What the near terrain hides. It is asked for only if far tiles have yet to be downloaded."""
     with collecting(quiet=True):  # the whole view reports the same
         view = stand(dem, max_distance_km=dem.near_m / 1000)
-    crests = _fast_crests(view, azimuth_deg)
+    crests = _tracer(view).crests(azimuth_deg)
     return Screen.of_crests(azimuth_deg, crests, view.site.eye_m, view.foreground_m)
 
 

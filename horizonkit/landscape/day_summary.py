@@ -32,11 +32,12 @@ def summarise_day(found: Crossings, event: str) -> DaySummary:
     # Time runs backwards for a rise, and the day's own ends close any open spell.
     day = found.visible_s.ravel().tolist()
     edges = [*day[:1], *found.seconds.tolist(), *day[-1:]][::way]
-    last, shown, hidden = DaySummary(), 0.0, 0.0
-    for place, i in enumerate(range(found.seconds.size)[::way], start=1):
-        if found.kind[i] == event:
-            last = DaySummary(found.azimuth_deg[i], found.hour_angle_deg[i], found.seconds[i])
-        elif found.kind[i] == returning and way * found.hour_angle_deg[i] > 0:
+    last, shown, hidden = (np.nan, np.nan, np.nan), 0.0, 0.0
+    kinds = found.kind.tolist()
+    for place, i in enumerate(range(len(kinds))[::way], start=1):
+        if kinds[i] == event:
+            last = found.azimuth_deg[i], found.hour_angle_deg[i], found.seconds[i]
+        elif kinds[i] == returning and way * found.hour_angle_deg[i] > 0:
             shown += abs(edges[place + 1] - edges[place])
             hidden += abs(edges[place - 1] - edges[place])
-    return last._replace(reappearance_s=shown, hidden_s=hidden)
+    return DaySummary(*last, reappearance_s=shown, hidden_s=hidden)

@@ -101,12 +101,16 @@ class PossibleSkylines:
         # κ may change with dT/dz, or with the air's density by as much as its whole size.
         by_gradient = _MOST_AIR_SIGMAS * assumed.gradient_sigma_k_per_km * _KAPPA_PER_GRADIENT
         bending_per_m = np.radians(by_gradient + abs(horizon.atmosphere.kappa_deg_per_km)) / 1000
-        self._points = points.able_to_win(bending_per_m, horizon.azimuth_deg.size)
+        self._points = points = points.able_to_win(bending_per_m, horizon.azimuth_deg.size)
 
-        azimuth = np.radians(horizon.azimuth_deg)[self._points.ray]
-        east_north = np.array([np.sin(azimuth), np.cos(azimuth)]) * self._points.distance_m
+        # How much each point's slope changes: for a score of 1, either way, and for a κ of 1.
+        self._up, self._down = points.up_m / points.distance_m, points.down_m / points.distance_m
+        self._lift = np.radians(points.distance_m / 1000) * (1 + points.slope**2)
+
+        azimuth = np.radians(horizon.azimuth_deg)
+        east_north = np.array([np.sin(azimuth), np.cos(azimuth)])[:, points.ray] * points.distance_m
         # float32 makes the cosines several times faster, and a random phase needs no more.
-        self._east_north_m = east_north.astype(np.float32)
+        self._east_north_m = np.ascontiguousarray(east_north, np.float32)
 
     def _unshared_share(self, distance_m: Floats) -> Floats:
         """The σ of a height above the observer's ground, for a σ of 1 in each."""
@@ -118,10 +122,9 @@ class PossibleSkylines:
     def draw(self, air: Atmosphere, rng: Generator) -> Horizon:
         horizon, points = self._horizon, self._points
         scores = self._scores(rng)
-        error_m = scores * np.where(scores > 0, points.up_m, points.down_m)
+        error = scores * np.where(scores > 0, self._up, self._down)
         extra_kappa = air.kappa_deg_per_km - horizon.atmosphere.kappa_deg_per_km
-        lift = np.radians(extra_kappa) * points.distance_m / 1000 * (1 + points.slope**2)
-        slope = points.slope + error_m / points.distance_m + lift
+        slope = points.slope + error + extra_kappa * self._lift
         altitude_deg = points.skyline_deg(slope, horizon.azimuth_deg.size)
         return Horizon(
             azimuth_deg=horizon.azimuth_deg,
@@ -136,8 +139,9 @@ class PossibleSkylines:
         """Each point's error over its scale: a smooth random field, as a sum of plane waves."""
         per_m = rng.normal(0, 1 / self._assumed.correlation_m, (_WAVES, 2)).astype(np.float32)
         phase = rng.uniform(0, 2 * np.pi, (_WAVES, 1)).astype(np.float32)
-        waves = np.cos(per_m @ self._east_north_m + phase)
-        scores = waves.sum(axis=0) * (2 / _WAVES) ** 0.5
+        waves = per_m @ self._east_north_m
+        waves += phase
+        scores = np.cos(waves, out=waves).sum(axis=0) * (2 / _WAVES) ** 0.5
         if self._horizon.provenance.ground_from_dem:  # the ground underfoot is common to all
             scores = (scores + rng.normal()) / 2**0.5
         if self._assumed.dem_sigma_m is None:  # this makes Student's t of a Gaussian

@@ -25,7 +25,7 @@ from ..sky import Crossings, day_track, find_crossings, sun_events, sun_path
 from ..terrain import open_dem
 from .day_summary import EVENTS, DaySummary, summarise_day
 from .neighbours import Neighbours
-from .parallel import run_all
+from .parallel import python_turn, run_all
 from .sector import FINE, Sector
 
 MAX_CELLS = 1000
@@ -267,20 +267,23 @@ class _Survey(NamedTuple):
     def of_run(self, run: tuple[float, Floats]) -> Any:
         """A `_SEEN` record for each longitude along one latitude; all NaN off the DEM."""
         lat, lons = run
-        sites = [Site(float(lat), lon, self.eye_height_m) for lon in lons.tolist()]
         with collecting(quiet=True):  # the centre has said what is wrong with this terrain
-            row = Neighbours(self.stand, sites, self.atmosphere, self.range_m)
-        seen = np.full(len(sites), np.nan, _SEEN)
+            row = Neighbours(
+                self.stand, float(lat), lons, self.eye_height_m, self.atmosphere, self.range_m
+            )
+        seen = np.full(lons.size, np.nan, _SEEN)
         if not row.observers:
             return seen
-        for observer, horizon in zip(row.observers, self.sector.horizons(row), strict=True):
-            day = summarise_day(self.search(horizon), self.event)
-            seen[observer.place] = (*day, observer.site.ground_m, 0, 0)
+        horizons = self.sector.horizons(row)
+        with python_turn:
+            for observer, horizon in zip(row.observers, horizons, strict=True):
+                day = summarise_day(self.search(horizon), self.event)
+                seen[observer.place] = (*day, observer.site.ground_m, 0, 0)
 
         places = np.array([observer.place for observer in row.observers])
         who = np.flatnonzero(np.isfinite(seen["azimuth_deg"][places]))
         azimuth_deg = np.round(seen["azimuth_deg"][places[who]] * FINE) / FINE % 360
-        rays = row.look(who, azimuth_deg, np.full(who.size, -90.0))
+        rays = row.look(who, azimuth_deg, np.full(who.size, -90.0), finds_gaps=True)
         void_m = row.view.missing_land_m(azimuth_deg, rays)
         k = (self.atmosphere or row.view.atmosphere).refraction_coefficient
         seen["near"][places[who]] = rays.distance_m < NEAR_CELLS * rays.cell_m

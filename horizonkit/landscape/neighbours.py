@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,36 +44,43 @@ class Neighbours:
     def __init__(
         self,
         stand: Callable[[Site], Viewpoint],
-        sites: list[Site],
+        lat: float,
+        lons: Floats,
+        eye_height_m: float,
         atmosphere: Atmosphere | None,
         range_m: float,
     ) -> None:
         from ..core.rays import Tracer  # numba is slow to import
 
         self.observers: list[Observer] = []
-        if (view := _most_central(stand, sites)) is None:
+        if (view := _most_central(stand, lat, lons, eye_height_m)) is None:
             return
         self.view = replace(view, range_m=range_m)
-        lats, lons = np.transpose([(site.lat, site.lon) for site in sites])
-        ground_m = first_heights(view.grids, lats, lons).round(3)
+        ground_m = first_heights(view.grids, np.full(lons.size, lat), lons).round(3)
         for place in np.flatnonzero(is_land_height(ground_m)).tolist():
-            site = replace(sites[place], ground_m=float(ground_m[place]))
-            air = atmosphere or Atmosphere.standard(site.eye_m)
+            site = Site(lat, float(lons[place]), eye_height_m, float(ground_m[place]))
+            air = atmosphere or _standard_air(round(site.eye_m, 1))
             self.observers.append(Observer(place, site, air))
         self._eye_m = np.array([each.site.eye_m for each in self.observers])
+        self._kappa = np.array([each.atmosphere.kappa_deg_per_km for each in self.observers])
         self._tracer = Tracer(self.view, [(each.site, each.atmosphere) for each in self.observers])
 
-    def look(self, who: NDArray[np.intp], azimuth_deg: Floats, floor_deg: Floats) -> Rays:
+    def look(
+        self,
+        who: NDArray[np.intp],
+        azimuth_deg: Floats,
+        floor_deg: Floats,
+        finds_gaps: bool = False,
+    ) -> Rays:
         """The skyline on each ray, or its floor if that is higher: lower ground is not read."""
         view = self.view
-        crests = self._tracer.crests_above(who, azimuth_deg, floor_deg)
+        crests = self._tracer.crests_above(who, azimuth_deg, floor_deg, finds_gaps)
         seen_by = who[crests.ray]
         radius_m = view.earth.radius_m(view.site.lat, azimuth_deg)[crests.ray]
-        kappa = np.array([each.atmosphere.kappa_deg_per_km for each in self.observers])
         geometric_deg = view.earth.altitude_deg(
             crests.distance_m, crests.height_m, self._eye_m[seen_by], radius_m
         )
-        altitude_deg = geometric_deg + kappa[seen_by] * crests.distance_m / 1000
+        altitude_deg = geometric_deg + self._kappa[seen_by] * crests.distance_m / 1000
 
         top = crests.highest(altitude_deg)
         no_terrain = (top < 0) & (crests.void_from_m <= 1.01 * view.blind_m)
@@ -85,11 +93,29 @@ class Neighbours:
             sea_from_m=crests.sea_from_m,
         )
 
+    def skyline_deg(
+        self, who: NDArray[np.intp], azimuth_deg: Floats, floor_deg: Floats, likely_deg: Floats
+    ) -> Floats:
+        """The altitudes of `look`, found sooner where they are above `likely_deg`."""
+        raised_deg = np.fmax(floor_deg, likely_deg)
+        found_deg = self.look(who, azimuth_deg, raised_deg).altitude_deg
+        again = (raised_deg > floor_deg) & ~(found_deg > raised_deg)
+        found_deg[again] = self.look(who[again], azimuth_deg[again], floor_deg[again]).altitude_deg
+        return found_deg
 
-def _most_central(stand: Callable[[Site], Viewpoint], sites: list[Site]) -> Viewpoint | None:
-    for place in sorted(range(len(sites)), key=lambda place: abs(place - len(sites) / 2)):
+
+@lru_cache(maxsize=2048)
+def _standard_air(height_m: float) -> Atmosphere:
+    """Observers within 5 cm of one height share air, and so their table of refraction."""
+    return Atmosphere.standard(height_m)
+
+
+def _most_central(
+    stand: Callable[[Site], Viewpoint], lat: float, lons: Floats, eye_height_m: float
+) -> Viewpoint | None:
+    for place in sorted(range(lons.size), key=lambda place: abs(place - lons.size / 2)):
         try:
-            return stand(sites[place])
+            return stand(Site(lat, float(lons[place]), eye_height_m))
         except ValueError:  # the map's centre has proved the settings, so there is no height here
             continue
     return None

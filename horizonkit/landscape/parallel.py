@@ -1,14 +1,20 @@
 """Running many small jobs, here or on an executor, with progress."""
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from typing import Any, TypeVar
 
 from ..caveats import Caveat, collecting, report
 from ..checks import Progress
+from ..core.threads import one_of
 from ..terrain.progress import progress_or_bar
 
 Result = TypeVar("Result")
+_THREADS = 2  # the tracing runs beside Python's share of the work; a third thread would only queue
+
+python_turn = threading.Lock()
+"""Held over many small steps of numpy. Two threads at those only interrupt each other."""
 
 
 def run_all(
@@ -25,8 +31,7 @@ def run_all(
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor(pure=False)
     if executor is None:
-        # The tracing runs beside Python's share of the work; a third thread would only queue.
-        with ThreadPoolExecutor(2) as threads:
+        with ThreadPoolExecutor(_THREADS) as threads:
             return run_all(job, items, threads, what, progress)
     if not hasattr(executor, "submit"):
         raise ValueError(f"executor must be a concurrent.futures executor, not {executor!r}.")
@@ -47,5 +52,5 @@ def run_all(
 
 def _with_caveats(job: Callable[[Any], Result], item: Any) -> tuple[Result, list[Caveat]]:
     """Nobody listens in a worker's thread or process, so its caveats travel with its result."""
-    with collecting(quiet=True) as caveats:
+    with collecting(quiet=True) as caveats, one_of(_THREADS):
         return job(item), caveats

@@ -6,10 +6,11 @@ from ..checks import Flags, Floats
 from ..core.geometry import MEAN_RADIUS_M, dip_deg
 from ..core.horizon import Horizon
 from ..sky import Position
-from .neighbours import Neighbours
+from .neighbours import Neighbours, Observer
 
 FINE = 10  # rays per degree where the Sun is close to the skyline; elsewhere there is one
 _CLOSE_DEG = 1.0  # allows for the disc, and for a peak that stands between two coarse rays
+_NOTCH_DEG = 0.05  # a skyline seldom dips further between two coarse rays
 _GREATEST_RELIEF_M = 9500
 _LOWEST_DEG = -89.0
 
@@ -29,46 +30,61 @@ class Sector:
         self._sun_deg = altitude_deg[could_be_up]
         self._noon = abs(hour_angle_deg).argmin()
         self._in_our_half = (hour_angle_deg > 0) == (event == "set")
+        self._in_our_half[self._noon] = True
 
-        # For each point of the path, the two whole degrees on either side of it.
+        # For each point of the path, the two whole degrees on either side of it, as indices.
         degree = path.azimuth_deg[could_be_up].astype(int)
-        self._beside = (degree + np.arange(-1, 3)[:, None]) % 360
-        self._degrees = np.unique(self._beside)
+        beside_deg = (degree + np.arange(-1, 3)[:, None]) % 360
+        self._degrees = np.unique(beside_deg)
+        self._beside = np.searchsorted(self._degrees, beside_deg)
+        self._azimuth_deg = self._degrees[:, None] + np.arange(FINE) / FINE
         # Ground that stays well under the Sun changes nothing, so it need not be found.
-        lowest_sun_deg = np.full(360, 90.0)
+        lowest_sun_deg = np.full(self._degrees.size, 90.0)
         np.minimum.at(lowest_sun_deg, self._beside.ravel(), np.tile(self._sun_deg, 4))
         self._floor_deg = np.maximum(lowest_sun_deg - 1.5 * self._margin_deg, _LOWEST_DEG)
 
     def horizons(self, row: Neighbours) -> list[Horizon]:
         """One for each of the row's observers."""
-        wanted = np.zeros((len(row.observers), 360, FINE), bool)
-        altitude_deg = np.full(wanted.shape, np.nan)
-        wanted[:, self._degrees, 0] = True
-        self._trace(row, wanted, altitude_deg)
+        traced = np.zeros((len(row.observers), self._degrees.size, FINE), bool)
+        altitude_deg = np.full(traced.shape, np.nan)
 
-        who, point = np.nonzero(self._close(altitude_deg[:, self._beside, 0]))
-        fine = np.zeros_like(wanted)
-        fine[who, self._beside[:-1, point], 1:] = True
-        self._trace(row, fine, altitude_deg)
+        def trace(wanted: Flags, likely_deg: Floats | None = None) -> None:
+            who, degree, tenth = np.nonzero(wanted & ~traced)
+            rays = who, self._azimuth_deg[degree, tenth], self._floor_deg[degree]
+            if likely_deg is None:
+                altitude_deg[who, degree, tenth] = row.look(*rays).altitude_deg
+            else:
+                altitude_deg[who, degree, tenth] = row.skyline_deg(*rays, likely_deg[who, degree])
+            traced[who, degree, tenth] = True
 
-        horizons = []
-        for observer, traced, skyline_deg in zip(
-            row.observers, wanted | fine, altitude_deg, strict=True
-        ):
-            rays = np.flatnonzero(traced)
-            unknown, joined = np.full(rays.size, np.nan), np.ones(rays.size, bool)
-            arrays = rays / FINE, skyline_deg.ravel()[rays], unknown, joined
-            horizons.append(Horizon(*arrays, observer.site, observer.atmosphere))
-        return horizons
+        wanted = np.zeros_like(traced)
+        wanted[:, self._beside[:, self._in_our_half], 0] = True
+        trace(wanted)
 
-    def _trace(self, row: Neighbours, wanted: Flags, altitude_deg: Floats) -> None:
-        who, degree, tenth = np.nonzero(wanted)
-        rays = row.look(who, degree + tenth / FINE, self._floor_deg[degree])
-        altitude_deg[who, degree, tenth] = rays.altitude_deg
+        # The other half of the day matters only to those who may not see the Sun at noon.
+        at_noon_deg = altitude_deg[:, self._beside[:, self._noon], 0].max(axis=1)
+        in_shade = ~(self._sun_deg[self._noon] > at_noon_deg + self._margin_deg)
+        wanted[in_shade, :, 0] = True
+        trace(wanted)
+
+        close = self._close(altitude_deg[:, self._beside, 0])
+        who, point = np.nonzero(close & (self._in_our_half | in_shade[:, None]))
+        wanted[who, self._beside[:-1, point], 1:] = True
+        coarse_deg = altitude_deg[..., 0]
+        trace(wanted, np.minimum(coarse_deg, np.roll(coarse_deg, -1, axis=1)) - _NOTCH_DEG)
+
+        return [
+            _horizon(observer, self._azimuth_deg[rays], skyline_deg[rays])
+            for observer, rays, skyline_deg in zip(row.observers, traced, altitude_deg, strict=True)
+        ]
 
     def _close(self, skyline_deg: Floats) -> Flags:
         """By observer and point of the path, from the skyline at the degrees beside each point."""
         clear = self._sun_deg > skyline_deg.max(axis=1) + self._margin_deg
         hidden = self._sun_deg < skyline_deg.min(axis=1) - self._margin_deg
-        may_set_before_noon = ~clear[:, [self._noon]]
-        return ~(clear | hidden) & (self._in_our_half | may_set_before_noon)
+        return ~(clear | hidden)
+
+
+def _horizon(observer: Observer, azimuth_deg: Floats, altitude_deg: Floats) -> Horizon:
+    unknown, joined = np.full(azimuth_deg.size, np.nan), np.ones(azimuth_deg.size, bool)
+    return Horizon(azimuth_deg, altitude_deg, unknown, joined, observer.site, observer.atmosphere)

@@ -17,7 +17,7 @@ from ..sky import day_track, find_crossings, sun_events
 from ..terrain import open_dem
 from .day_summary import EVENTS, DaySummary, summarise_day
 from .draws import Assumptions, PossibleSkylines, other_air, places
-from .parallel import run_all
+from .parallel import python_turn, run_all
 
 MAX_TRIALS = 20_000
 
@@ -196,7 +196,8 @@ def horizon_trials(
                 f"The site's uncertain position reaches off the DEM: {error}"
             ) from None
         skylines = PossibleSkylines(horizon, assumed)
-        return {index: trial(skylines, index) for index in range(place, trials, len(sites))}
+        with python_turn:
+            return {index: trial(skylines, index) for index in range(place, trials, len(sites))}
 
     by_place = run_all(trials_at, range(len(sites)), None, "Trials", progress)
     done = [by_place[index % len(sites)][index] for index in range(trials)]

@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter
 from support import shared
 
 import horizonkit as hk
+from horizonkit.core.rays.blocks import FIRST_SHIFT, LEVELS, pyramid
 from horizonkit.terrain import Grid, MemoryDem
 
 pytestmark = pytest.mark.filterwarnings("ignore:A pressure of")
@@ -67,6 +68,24 @@ def test_other_air_needs_no_second_look_at_the_terrain(seed, eye_m, gradient):
     site, air = hk.Site(50, 8, eye_m), hk.Atmosphere(gradient_k_per_km=gradient)
     first, afresh = (hk.compute_horizon(dem, site, a, 1, warn=False) for a in (None, air))
     assert first.with_atmosphere(air).altitude_deg == pytest.approx(afresh.altitude_deg, abs=0.002)
+
+
+@given(seed=st.integers(0, 2**31), shape=st.tuples(st.integers(2, 40), st.integers(2, 40)))
+def test_each_block_holds_the_extremes_of_its_heights_and_borders(seed, shape):
+    rng = np.random.default_rng(seed)
+    z = np.where(rng.random(shape) < rng.random() ** 4, np.nan, rng.normal(size=shape))
+    grid = Grid(z, Affine.scale(0.001), 4326, 2, 10)
+    blocks, layout = pyramid(grid)
+    heights = np.nan_to_num(grid.heights_m, nan=-np.inf)
+    expected = [
+        (part.max(), part.min())
+        for side in 2 ** (FIRST_SHIFT + np.arange(LEVELS))
+        for top in range(0, shape[0] - 1, side)
+        for left in range(0, shape[1] - 1, side)
+        for part in [heights[top : top + side + 1, left : left + side + 1]]
+    ]
+    assert np.array_equal(blocks, expected)
+    assert layout[0].tolist() == [0, len(range(0, shape[1] - 1, 2**FIRST_SHIFT))]
 
 
 @pytest.mark.parametrize(

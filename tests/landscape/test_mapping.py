@@ -45,6 +45,20 @@ def test_cells_agree_with_sun_events_around_maes_howe(orkney):
     assert (found.reappearance_s == 0).any()
 
 
+@pytest.mark.parametrize("event", ["set", "rise"])
+def test_cells_agree_with_sun_events_where_hills_hide_the_sun_at_noon(event):
+    dem, day = hk.open_dem("sample"), {"declination_deg": -42}
+    found = hk.event_map(dem, hk.Site(36.6, -84.25), event=event, size_km=12, cells=6, **day)
+    assert_agrees_with_sun_events(dem, found, **day)
+    way = 1 if event == "set" else -1
+    assert (way * found.hour_angle_deg < 0).any()  # it sets in the morning, or rises after noon
+
+
+def test_cells_agree_with_sun_events_among_islands_with_no_data_between(orkney):
+    found = hk.event_map(orkney, hk.Site(58.9, -2.9), date="1999-04-11", size_km=6, cells=4)
+    assert_agrees_with_sun_events(orkney, found, date="1999-04-11")
+
+
 @pytest.mark.parametrize(("lat", "lon", "declination"), [(-35, 179.999, -23), (5, 0, 20)])
 def test_sunset_at_sea_follows_the_spherical_triangle(lat, lon, declination):
     sea, site = made_dem(lambda d, az: 0, lat, lon, 30, 500), hk.Site(lat, lon, 0)

@@ -1,7 +1,7 @@
 """A pyramid of each block's highest and lowest ground, so that a ray can pass over it unread.
 
 A cell is the square between four heights, and is a void if any of them is. A block that holds a
-void has −∞ as its lowest; one that holds nothing else has −∞ as its highest too.
+void has −∞ as its lowest; one with no height at all has −∞ as its highest too.
 """
 
 import threading
@@ -29,7 +29,6 @@ def pyramid(grid: Grid) -> Pyramid:
             sizes = shapes.prod(axis=1)
             layout = np.column_stack([np.cumsum(sizes) - sizes, shapes[:, 1]]).astype(np.int64)
             blocks = np.empty((sizes.sum(), 2), np.float32)
-            blocks[:] = -np.inf, np.inf
             _fill(grid.heights_m, blocks, layout)
             _built[grid] = blocks, layout
         return _built[grid]
@@ -37,19 +36,28 @@ def pyramid(grid: Grid) -> Pyramid:
 
 @compiled()
 def _fill(z: NDArray[np.float32], blocks: NDArray[np.float32], layout: NDArray[np.int64]) -> None:
-    for i in range(z.shape[0] - 1):
-        for j in range(z.shape[1] - 1):
-            a, b, c, d = z[i, j], z[i, j + 1], z[i + 1, j], z[i + 1, j + 1]
-            block = (i >> FIRST_SHIFT) * layout[0, 1] + (j >> FIRST_SHIFT)
-            if np.isnan(a + b + c + d):
-                blocks[block, 1] = -np.inf
-            else:
-                blocks[block, 0] = max(blocks[block, 0], max(max(a, b), max(c, d)))
-                blocks[block, 1] = min(blocks[block, 1], min(min(a, b), min(c, d)))
+    side, no_height = 1 << FIRST_SHIFT, np.float32(-np.inf)
+    highest, lowest = np.empty(z.shape[1], np.float32), np.empty(z.shape[1], np.float32)
+    for top in range(0, z.shape[0] - 1, side):
+        # Down each column first, since the processor does many columns at once.
+        highest[:], lowest[:] = -np.inf, np.inf
+        for i in range(top, min(top + side + 1, z.shape[0])):
+            for j in range(z.shape[1]):
+                height = no_height if np.isnan(z[i, j]) else z[i, j]
+                highest[j], lowest[j] = max(highest[j], height), min(lowest[j], height)
+        for left in range(0, z.shape[1] - 1, side):
+            high, low = highest[left], lowest[left]
+            for j in range(left + 1, min(left + side + 1, z.shape[1])):
+                high, low = max(high, highest[j]), min(low, lowest[j])
+            block = (top >> FIRST_SHIFT) * layout[0, 1] + (left >> FIRST_SHIFT)
+            blocks[block, 0], blocks[block, 1] = high, low
+
+    blocks[layout[1, 0] :, 0], blocks[layout[1, 0] :, 1] = -np.inf, np.inf
     for level in range(1, LEVELS):
-        first, across = layout[level - 1]
-        for child in range(first, layout[level, 0]):
-            i, j = divmod(child - first, across)
-            block = layout[level, 0] + (i >> 1) * layout[level, 1] + (j >> 1)
-            blocks[block, 0] = max(blocks[block, 0], blocks[child, 0])
-            blocks[block, 1] = min(blocks[block, 1], blocks[child, 1])
+        first, across = layout[level - 1, 0], layout[level - 1, 1]
+        for i in range((layout[level, 0] - first) // across):
+            for j in range(across):
+                child = first + i * across + j
+                block = layout[level, 0] + (i >> 1) * layout[level, 1] + (j >> 1)
+                blocks[block, 0] = max(blocks[block, 0], blocks[child, 0])
+                blocks[block, 1] = min(blocks[block, 1], blocks[child, 1])

@@ -45,12 +45,13 @@ class Terrain(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Where to look. The distances are those of `Viewpoint`."""
+    """Where to look, by the distances of `Viewpoint`; and whether hidden gaps must be found."""
 
     shore_m: float
     blind_m: float
     foreground_m: float
     layer_start_m: Array
+    finds_gaps: bool
 
 
 class Rays(NamedTuple):
@@ -74,6 +75,15 @@ class Line(NamedTuple):
     per_y: float
     east: int  # 1 if columns increase along the ray, else 0
     south: int
+
+
+@inner
+def _knot_before(knots: Array, d: float) -> int:
+    """The knot that begins the segment in which `d` lies."""
+    k = 0
+    while k < knots.size - 2 and knots[k + 1] <= d:
+        k += 1
+    return k
 
 
 @inner
@@ -116,12 +126,12 @@ def _block(blocks: Array, layout: Array, i: int, j: int, level: int) -> tuple[fl
 @inner
 def _section(z: Array, line: Line, i: int, j: int, eye: float) -> tuple[float, float, float]:
     """Along the ray, a cell's surface is h + (rise + bend·d)·d above the eye. NaN in a void."""
-    corner, right = z[uintp(i), uintp(j)] - eye, z[uintp(i), uintp(j + 1)] - eye
-    across, down = right - corner, z[uintp(i + 1), uintp(j)] - eye - corner
-    twist = z[uintp(i + 1), uintp(j + 1)] - eye - right - down
+    corner, below = z[uintp(i), uintp(j)], z[uintp(i + 1), uintp(j)]
+    across, down = z[uintp(i), uintp(j + 1)] - corner, below - corner
+    twist = z[uintp(i + 1), uintp(j + 1)] - below - across
     u, v = line.x0 - j, line.y0 - i
     rise = (across + twist * v) * line.dx + (down + twist * u) * line.dy
-    return corner + across * u + (down + twist * u) * v, rise, twist * (line.dx * line.dy)
+    return corner - eye + across * u + (down + twist * u) * v, rise, twist * (line.dx * line.dy)
 
 
 @inner
@@ -163,7 +173,7 @@ def _see_cells(
             return sight, d
         tx, ty = _exits(line, i, j, 0)
         t = min(tx, ty, end)
-        if (bend * t * t < h) & (h < bend * d * d):  # a sight line grazes the cell's inside
+        if max(bend * t * t - h, h - bend * d * d) < 0:  # a sight line grazes the cell's inside
             graze = np.sqrt(h / bend)
             sight = _see(seen, sight, graze, h + (rise + bend * graze) * graze)
         sight, d = _see(seen, sight, t, h + (rise + bend * t) * t), t
@@ -175,11 +185,21 @@ def _see_cells(
 
 @inner
 def _walk(
-    seen: Array, sight: Sight, d: float, end: float, grid: Any, eye: float, sinking: float
+    seen: Array,
+    sight: Sight,
+    d: float,
+    end: float,
+    grid: Any,
+    eye: float,
+    sinking: float,
+    void_slope: float,
 ) -> tuple[Sight, float, float]:
-    """Follow a grid until `end` or a void. Also returns that distance, and the height there."""
+    """Follow a grid until `end` or a void. Also returns that distance, and the height there.
+
+    A void is passed over once the line of sight is steeper than `void_slope`.
+    """
     z, blocks, layout, knots, series, basis = grid
-    k, level = int(np.searchsorted(knots, d, side="right")) - 1, 0
+    k, level = _knot_before(knots, d), 0
     line, enter, leave = _line(z, knots, series, basis, k)
     h = _height(z, line, d, 0, eye)
     if np.isnan(h) or not enter - 1e-3 <= d < leave:
@@ -192,7 +212,8 @@ def _walk(
             while True:  # down the pyramid, to a block that is hidden, level or the smallest
                 high, low = _block(blocks, layout, i, j, level)
                 out = min(min(_exits(line, i, j, level + FIRST_SHIFT)), stop)
-                if low > -np.inf and high - eye <= min(sight[1] * d, sight[1] * out):
+                can_pass = low > -np.inf or sight[1] > void_slope
+                if can_pass and high - eye <= min(sight[1] * d, sight[1] * out):
                     level = min(level + 1, LEVELS - 1)
                 elif high - low <= _FLAT_RAD * d:  # never true of a void
                     sight = _see_plane(seen, sight, d, out, high - eye, sinking)
@@ -216,7 +237,7 @@ def _walk(
 def _seek(d: float, end: float, grid: Any) -> float:
     """The first distance from `d` on at which a grid has data; else `end`."""
     z, blocks, layout, knots, series, basis = grid
-    for k in range(np.searchsorted(knots, d, side="right") - 1, knots.size - 1):
+    for k in range(_knot_before(knots, d), knots.size - 1):
         line, enter, leave = _line(z, knots, series, basis, k)
         d, stop, level = max(d, enter), min(leave, end, knots[k + 1]), 0
         while d < stop:
@@ -272,8 +293,9 @@ def _follow(
     heights, blocks, layouts = terrain.heights, terrain.blocks, terrain.layouts
     knots, series, starts = terrain.knots, terrain.series[rays.observer[ray]], limits.layer_start_m
     eye, sinking = rays.eye_m[ray], rays.sinking[ray]
-    sight, last, owner, in_front = (0, -np.inf), np.nan, 0, 0
-    d = knots[-1]
+    sight: Sight = intp(0), -np.inf  # a bare 0 has a type of its own, to be compiled for
+    last, owner, in_front = np.nan, 0, 0
+    d, last_layer = knots[-1], starts.size - 1
     for layer in range(starts.size):
         d = min(d, starts[layer])
     for end in min(limits.foreground_m, knots[-1]), knots[-1]:
@@ -283,7 +305,10 @@ def _follow(
             for layer in range(series.shape[0]):
                 grid = heights[layer], blocks[layer], layouts[layer], knots, series[layer], basis
                 if d >= starts[layer]:
-                    sight, reached, h = _walk(seen, sight, d, until, grid, eye, sinking)
+                    # Only sea could fill the last grid's voids, and that is below the level.
+                    is_harmless = layer == last_layer and eye > 0 and not limits.finds_gaps
+                    void_slope = 0.0 if is_harmless else np.inf
+                    sight, reached, h = _walk(seen, sight, d, until, grid, eye, sinking, void_slope)
                     if reached > d:
                         until, last, owner = reached, h, layer
                         break
@@ -337,13 +362,10 @@ def trace(terrain: Terrain, limits: Limits, rays: Rays, room: int) -> tuple[Arra
             _mark_crests(seen, in_front, n, rays.sinking[ray], terrain.cell_m, keep)
         if total + n > crests.shape[0]:
             crests = np.concatenate((crests, np.empty((total + n, 5))))
-        k = 0
         for p in range(n):
             if keep[p]:
                 d, layer = seen[p, DISTANCE], int(seen[p, LAYER])
-                while k < knots.size - 2 and knots[k + 1] < d:
-                    k += 1
-                series = terrain.series[rays.observer[ray], layer]
+                series, k = terrain.series[rays.observer[ray], layer], _knot_before(knots, d)
                 line, _, _ = _line(terrain.heights[layer], knots, series, basis, k)
                 crests[total, 0], crests[total, 1] = d, seen[p, HEIGHT] + rays.eye_m[ray]
                 crests[total, 2] = layer

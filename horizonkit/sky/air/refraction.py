@@ -117,7 +117,7 @@ def _altitudes(value: ArrayLike) -> Floats:
     return altitude
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=2048)  # an event map has air for each height
 def _table(air: Atmosphere, model: str) -> RefractionTable:
     """From the nadir to the zenith.
 

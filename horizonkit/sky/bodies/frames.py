@@ -1,7 +1,8 @@
 """From the Earth's centre to an observer's sky. Vectors are in km, along the last axis."""
 
+import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
@@ -15,20 +16,26 @@ def earth_fixed(greenwich_hour_angle_deg: Any, declination_deg: Any, distance_km
     return erfa.s2p(-np.radians(greenwich_hour_angle_deg), np.radians(declination_deg), distance_km)
 
 
+class Frame(NamedTuple):
+    """An observer's Earth-fixed position, and their north, east and up as rows."""
+
+    place_km: Floats
+    axes: Floats
+
+
 @lru_cache(maxsize=8)
-def _observer(site: Site) -> tuple[Floats, Floats]:
-    """(Earth-fixed position, rows of north, east and up)."""
-    lon, lat = np.radians([site.lon, site.lat])
-    sin_lon, cos_lon, sin_lat, cos_lat = np.sin(lon), np.cos(lon), np.sin(lat), np.cos(lat)
+def frame_of(site: Site) -> Frame:
+    lon, lat = math.radians(site.lon), math.radians(site.lat)
+    sin_lon, cos_lon, sin_lat, cos_lat = math.sin(lon), math.cos(lon), math.sin(lat), math.cos(lat)
     north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
     up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
     place_m, _ = erfa.ufunc.gd2gc(erfa.WGS84, lon, lat, site.eye_m)
-    return place_m / 1000, np.array([north, [-sin_lon, cos_lon, 0.0], up])
+    return Frame(place_m / 1000, np.array([north, [-sin_lon, cos_lon, 0.0], up]))
 
 
 def to_local(site: Site, earth_fixed_km: Floats) -> Floats:
     """North, east and up from the observer's eye: this is where parallax comes in."""
-    place, axes = _observer(site)
+    place, axes = frame_of(site)
     return earth_fixed_km @ axes.T - axes @ place
 
 
@@ -48,7 +55,7 @@ def geocentric_declination(
     site: Site, azimuth_deg: Any, altitude_deg: Any, distance_km: float
 ) -> Floats:
     """The declination of a body seen in this direction, `distance_km` from the Earth's centre."""
-    place, axes = _observer(site)
+    place, axes = frame_of(site)
     azimuth, altitude = np.radians(azimuth_deg), np.radians(altitude_deg)
     north, up = np.cos(altitude) * np.cos(azimuth), np.sin(altitude)
     # Neither the pole nor the Earth's centre lies east or west of an observer.

@@ -108,17 +108,17 @@ class Skyline:
         refraction_shift: float = 0.0,
         lowest_deg: float = -90.0,
     ) -> None:
-        from ...terrain.compiling import explaining_the_pause  # numba is slow to import
-        from .edges import edges_of
+        from .edges import edges_of  # numba is slow to import
 
         self.site = check_horizon(horizon)
         self._limb = limb_sign(limb)
         self._refraction = refraction_table(horizon.atmosphere, refraction, refraction_shift)
-        with explaining_the_pause():
-            self._edges = edges_of(horizon, self._refraction.to_true, lowest_deg)
+        self._edges = edges_of(horizon, self._refraction.to_true, lowest_deg)
 
     def crossings(self, track: Track) -> Crossings:
-        path = frames.to_local(self.site, track.earth_fixed_km)
+        from .search import directions
+
+        path = self._path(track)
         spells = [self._spells(track, path, edges).tolist() for edges in self._edges]
         sure, possible = spells[0], spells[-1]
         unknown = _differences(sure, possible)
@@ -129,8 +129,7 @@ class Skyline:
             if first < time < last and all(abs(time - other) > _SAME_S for other in unknown)
         ]
         seconds = np.array([sure[i] for i in index])
-        azimuth, altitude = frames.horizontal(frames.to_local(self.site, track.at(seconds)))
-        hour_angle, _ = frames.equatorial(self.site, azimuth, altitude)
+        azimuth, altitude, hour_angle = directions(track.seconds, path, seconds, self.site.lat)
         kinds = [
             _kind(i, angle, sure, unknown, track.lowest_s.tolist())
             for i, angle in zip(index, hour_angle.tolist(), strict=True)
@@ -156,14 +155,16 @@ class Skyline:
 
     def in_view_s(self, track: Track) -> Floats:
         """When the body is surely in view, all along the track: starts and ends in turn."""
-        return self._spells(track, frames.to_local(self.site, track.earth_fixed_km), self._edges[0])
+        return self._spells(track, self._path(track), self._edges[0])
 
     def _spells(self, track: Track, path: Floats, edges: list["Edge"]) -> Floats:
-        from .search import visible_spells
-
         radius_km = self._limb * RADIUS_KM[track.body]
-        clear = [visible_spells(track.seconds, e.turned(path), radius_km, e.outline) for e in edges]
-        return reduce(_overlap, clear)
+        return reduce(_overlap, [edge.spells(track.seconds, path, radius_km) for edge in edges])
+
+    def _path(self, track: Track) -> Floats:
+        from .search import local_path
+
+        return local_path(track.earth_fixed_km, *frames.frame_of(self.site))
 
     def gleam_azimuth_deg(self, track: Track, seconds: float) -> float:
         """Where the disc touches the edge of the sky, at the time of one of its crossings."""

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
-from numpy.typing import NDArray
 
 from ...checks import Flags, Floats
 from ...core.geometry import dip_deg, sector, steps_deg
@@ -20,7 +19,7 @@ from ...core.site import Site
 from ...terrain.compiling import compiled, inlined
 from ..roots import zeros
 from .opening import Opening, opening_of
-from .search import make_outline
+from .search import Outline, make_outline, visible_spells
 
 _ARC_DEG = 0.25  # short enough for a great circle to stand for a straight line in the panorama
 _GAP_ARC_DEG = 5.0
@@ -32,17 +31,21 @@ _UPSIDE_DOWN = np.array([1.0, 1.0, -1.0])
 class Edge(NamedTuple):
     """An outline in unrefracted directions. One with the sky beneath it is kept upside down."""
 
-    outline: tuple
+    outline: Outline
     overhead: bool = False
 
-    def turned(self, vectors: Floats) -> Floats:
+    def _turned(self, vectors: Floats) -> Floats:
         """Local vectors, the same way up as the outline."""
         return vectors * _UPSIDE_DOWN if self.overhead else vectors
 
+    def spells(self, seconds: Floats, path: Floats, radius_km: float) -> Floats:
+        """When a disc is clear of this edge; see `visible_spells`."""
+        return visible_spells(seconds, self._turned(path), radius_km, self.outline)
+
     def nearest(self, direction: Floats) -> Floats:
         """The unit vector of the edge's nearest point to a direction that is close to it."""
-        _, points, *_ = self.outline
-        point = self.turned(direction)
+        points = erfa.s2c(self.outline.azimuth, self.outline.altitude)
+        point = self._turned(direction)
         closeness = points @ point
         # Only gaps have arcs longer than this, and no event lies on a gap's edge.
         reach = np.arccos(min(closeness.max(), 1)) + np.radians(2 * _ARC_DEG)
@@ -50,7 +53,7 @@ class Edge(NamedTuple):
         start, along = points[arcs], points[arcs + 1] - points[arcs]
         share = np.vecdot(point - start, along) / np.maximum(np.vecdot(along, along), 1e-30)
         _, feet = erfa.pn(start + np.clip(share, 0, 1)[:, None] * along)
-        return self.turned(feet[np.argmax(feet @ point)])
+        return self._turned(feet[np.argmax(feet @ point)])
 
 
 def edges_of(
@@ -60,14 +63,13 @@ def edges_of(
 
     A skyline with gaps has two lists: with the gaps filled as high and as low as they could be.
     """
-    azimuth, altitude, known = _closed(horizon)
+    azimuth, altitude, known = _closed(horizon.azimuth_deg, horizon.altitude_deg, horizon.joined)
     fills = [0.0] if known.all() else [_CEILING_DEG, _floor_deg(horizon.observer, altitude)]
-    lowest_deg = min(lowest_deg, _CEILING_DEG)
+    lowest_deg = float(min(lowest_deg, _CEILING_DEG))
     if opening := opening_of(horizon):
         return [_framed(horizon, opening, fill, lowest_deg, unrefract) for fill in fills]
-    around, apparent, in_gap = _outline(azimuth, altitude, known)
-    floors = [np.maximum(np.where(in_gap, fill, apparent), lowest_deg) for fill in fills]
-    return [[_edge(around, unrefract(floor))] for floor in floors]
+    lines = [_in_arcs(azimuth, altitude, known, fill, lowest_deg) for fill in fills]
+    return [[_edge(around, unrefract(apparent))] for around, apparent in lines]
 
 
 def _edge(azimuth_deg: Floats, true_deg: Floats, overhead: bool = False) -> Edge:
@@ -97,10 +99,10 @@ def _framed(
     azimuth = np.append(azimuth[azimuth < azimuth[0] + 360], azimuth[0] + 360)
     floor, lintel = limits(azimuth)
     shows_sky = opening.spans(azimuth) & (floor < lintel)
-    edges = []
+    edges, no_gaps = [], np.ones(azimuth.size - 1, bool)
     for altitude, shut_deg in ((floor, _CEILING_DEG), (lintel, -_CEILING_DEG)):
         walled = np.where(shows_sky, altitude, shut_deg)
-        around, apparent, _ = _outline(azimuth, walled, np.ones(azimuth.size - 1, bool))
+        around, apparent = _in_arcs(azimuth, walled, no_gaps, 0.0, -90.0)
         edges.append(_edge(around, unrefract(apparent), overhead=shut_deg < 0))
     return edges
 
@@ -113,50 +115,52 @@ def _across(horizon: Horizon, opening: Opening) -> Floats:
     return np.unique([*np.arange(left, right, _ARC_DEG), *samples[samples < right], right])
 
 
-def _closed(horizon: Horizon) -> tuple[Floats, Floats, Flags]:
+@compiled()
+def _closed(
+    azimuth_deg: Floats, altitude_deg: Floats, joined: Flags
+) -> tuple[Floats, Floats, Flags]:
     """Known samples with the first repeated at the end, and whether each stretch is known."""
-    finite = np.isfinite(horizon.altitude_deg)
-    if not finite.any():
-        return np.array([0.0, 360.0]), np.zeros(2), np.zeros(1, bool)
-    known = (horizon.joined & _round_again(finite)[1:])[finite]
-    azimuth = _round_again(horizon.azimuth_deg[finite])
-    azimuth[-1] += 360
-    altitude = _round_again(horizon.altitude_deg[finite])
-    return azimuth, altitude.clip(-_CEILING_DEG, _CEILING_DEG), known
-
-
-def _round_again(values: NDArray[Any]) -> NDArray[Any]:
-    return np.concatenate([values, values[:1]])
+    size, n = azimuth_deg.size, 0
+    azimuth, altitude, known = np.zeros(size + 1), np.zeros(size + 1), np.zeros(size, np.bool_)
+    for i in range(size):
+        if math.isfinite(altitude_deg[i]):
+            azimuth[n] = azimuth_deg[i]
+            altitude[n] = min(max(altitude_deg[i], -_CEILING_DEG), _CEILING_DEG)
+            known[n] = joined[i] and math.isfinite(altitude_deg[i + 1 - size])
+            n += 1
+    n = max(n, 1)  # where nothing is known, the whole circle is one gap
+    azimuth[n], altitude[n] = azimuth[0] + 360, altitude[0]
+    return azimuth[: n + 1], altitude[: n + 1], known[:n]
 
 
 def _floor_deg(site: Site, altitude: Floats) -> float:
     """No skyline is lower than the dip to the lowest land, 500 m below sea level."""
     height_m = 9000 if site.ground_m is None else site.eye_m + 500
-    return min(-dip_deg(height_m), altitude.min())
+    return float(min(-dip_deg(height_m), altitude.min()))
 
 
 @compiled()
-def _outline(azimuth: Floats, altitude: Floats, known: Flags) -> tuple[Floats, Floats, Flags]:
-    """(azimuth, altitude, in a gap) of the skyline in short arcs. Gaps end in upright walls."""
+def _in_arcs(
+    azimuth: Floats, altitude: Floats, known: Flags, fill: float, lowest: float
+) -> tuple[Floats, Floats]:
+    """The skyline in short arcs, none below `lowest`. A gap stands at `fill`, with upright ends."""
     most = 1
     for i in range(known.size):
         most += _arcs(azimuth, altitude, known, i) + 2
-    around, height, in_gap = np.empty(most), np.empty(most), np.empty(most, np.bool_)
+    around, height = np.empty(most), np.empty(most)
     n = 0
     for i in range(known.size):
-        around[n], height[n], in_gap[n] = azimuth[i], altitude[i], False
+        around[n], height[n] = azimuth[i], max(altitude[i], lowest)
         n += 1
         arcs = _arcs(azimuth, altitude, known, i)
+        width, rise = azimuth[i + 1] - azimuth[i], altitude[i + 1] - altitude[i]
         # A gap has points of its own at both ends, directly above or below the known ones.
         for step in range(1, arcs) if known[i] else range(arcs + 1):
-            around[n] = min(
-                azimuth[i] + step / arcs * (azimuth[i + 1] - azimuth[i]), azimuth[i + 1]
-            )
-            height[n] = altitude[i] + step / arcs * (altitude[i + 1] - altitude[i])
-            in_gap[n] = not known[i]
+            around[n] = min(azimuth[i] + step / arcs * width, azimuth[i + 1])
+            height[n] = max(altitude[i] + step / arcs * rise if known[i] else fill, lowest)
             n += 1
-    around[n], height[n], in_gap[n] = azimuth[-1], altitude[-1], False
-    return around[: n + 1], height[: n + 1], in_gap[: n + 1]
+    around[n], height[n] = azimuth[-1], max(altitude[-1], lowest)
+    return around[: n + 1], height[: n + 1]
 
 
 @inlined()

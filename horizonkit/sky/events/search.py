@@ -6,8 +6,8 @@ search strides as far as the clearance allows and skips no crossing.
 """
 
 import math
+from typing import NamedTuple
 
-import erfa
 import numpy as np
 
 from ...checks import Floats
@@ -19,13 +19,45 @@ _REACH = math.radians(0.8)  # clearances are exact up to here, which exceeds any
 _TURN = 2 * math.pi
 
 
-def make_outline(azimuth: Floats, altitude: Floats) -> tuple:
-    """Azimuths must never decrease, and the last point must be the first, a turn later."""
-    return azimuth, erfa.s2c(azimuth, altitude), altitude.min(), altitude.max()
+class Outline(NamedTuple):
+    """A line round the sky. No azimuth is less than the last, and it ends a turn after it began."""
+
+    azimuth: Floats
+    altitude: Floats
+    lowest: float
+    highest: float
+
+
+def make_outline(azimuth: Floats, altitude: Floats) -> Outline:
+    return Outline(azimuth, altitude, altitude.min(), altitude.max())
 
 
 @compiled()
-def visible_spells(seconds: Floats, path: Floats, radius: float, outline: tuple) -> Floats:
+def local_path(earth_fixed: Floats, place: Floats, axes: Floats) -> Floats:
+    """As `frames.to_local`, for a track that is searched from many places."""
+    path = np.empty_like(earth_fixed)
+    for i in range(path.shape[0]):
+        towards = _between(_row(earth_fixed, i), (place[0], place[1], place[2]))
+        for axis in range(3):
+            path[i, axis] = _dot(towards, _row(axes, axis))
+    return path
+
+
+@compiled()
+def directions(seconds: Floats, path: Floats, times: Floats, lat: float) -> Floats:
+    """Rows of a path's azimuth, altitude and hour angle at some times. These are in degrees."""
+    sin_lat, cos_lat = math.sin(math.radians(lat)), math.cos(math.radians(lat))
+    angles = np.empty((3, times.size))
+    for i in range(times.size):
+        north, east, up = _at(times[i], seconds, path)
+        angles[0, i] = (math.degrees(math.atan2(east, north)) + 360) % 360
+        angles[1, i] = math.degrees(math.atan2(up, math.hypot(north, east)))
+        angles[2, i] = math.degrees(math.atan2(-east, up * cos_lat - north * sin_lat))
+    return angles
+
+
+@compiled()
+def visible_spells(seconds: Floats, path: Floats, radius: float, outline: Outline) -> Floats:
     """The times at which spells in view begin and end, alternately.
 
     `path` holds vectors at evenly spaced `seconds`. The disc is in view while its centre's
@@ -65,23 +97,24 @@ def _top_speed(seconds: Floats, path: Floats) -> float:
 
 
 @inlined()
-def _margin(time: float, seconds: Floats, path: Floats, radius: float, outline: tuple) -> float:
+def _at(time: float, seconds: Floats, path: Floats) -> tuple:
     place = (time - seconds[0]) / (seconds[1] - seconds[0])
     i = min(int(place), seconds.size - 2)
     a, b, share = _row(path, i), _row(path, i + 1), place - i
-    x, y, z = (
-        a[0] + share * (b[0] - a[0]),
-        a[1] + share * (b[1] - a[1]),
-        a[2] + share * (b[2] - a[2]),
-    )
+    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+
+
+@inlined()
+def _margin(time: float, seconds: Floats, path: Floats, radius: float, outline: Outline) -> float:
+    x, y, z = _at(time, seconds, path)
     distance = math.sqrt(x * x + y * y + z * z)
     return _clearance((x / distance, y / distance, z / distance), outline) + radius / distance
 
 
 @inlined()
-def _clearance(point: tuple, outline: tuple) -> float:
+def _clearance(point: tuple, outline: Outline) -> float:
     """Exact within _REACH; beyond that it has the right sign and errs towards zero."""
-    azimuth, points, lowest, highest = outline
+    azimuth, _, lowest, highest = outline
     altitude = math.asin(max(-1.0, min(point[2], 1.0)))
     if altitude > highest + _REACH:
         return altitude - highest
@@ -89,19 +122,44 @@ def _clearance(point: tuple, outline: tuple) -> float:
         return altitude - lowest
     arcs = azimuth.size - 1
     bearing = azimuth[0] + (math.atan2(point[1], point[0]) - azimuth[0]) % _TURN
-    own = min(np.searchsorted(azimuth, bearing, side="right") - 1, arcs - 1)
+    own = _step_at(azimuth, bearing)
     level = math.cos(altitude)
-    # Near the zenith every azimuth is within reach.
-    width = math.asin(_REACH / level) if level > _REACH else math.pi
-    nearest = min(_REACH, _arc_distance(point, _row(points, own), _row(points, own + 1)))
+    start, end = _point(outline, own), _point(outline, own + 1)
+    nearest = min(_REACH, _arc_distance(point, start, end))
+    # Near the zenith every azimuth is as near as this.
+    width = math.asin(nearest / level) if level > nearest else math.pi
     for way in (-1, 1):
         for count in range(1, arcs):
             turns, i = divmod(own + way * count, arcs)
             if abs(azimuth[i + (way < 0)] + turns * _TURN - bearing) > width:
                 break
-            nearest = min(nearest, _arc_distance(point, _row(points, i), _row(points, i + 1)))
-    above = _dot(point, _cross(_row(points, own), _row(points, own + 1))) > 0
+            ends = outline.altitude[i], outline.altitude[i + 1]
+            if min(ends) - nearest < altitude < max(ends) + nearest:  # else it cannot be nearer
+                to_arc = _arc_distance(point, _point(outline, i), _point(outline, i + 1))
+                nearest = min(nearest, to_arc)
+    above = _dot(point, _cross(start, end)) > 0
     return nearest if above else -nearest
+
+
+@inlined()
+def _step_at(increasing: Floats, value: float) -> int:
+    """The last step that begins at or before a value. numpy's own search would load SciPy."""
+    first, last = 0, increasing.size - 1
+    while last - first > 1:
+        middle = (first + last) // 2
+        if increasing[middle] <= value:
+            first = middle
+        else:
+            last = middle
+    return first
+
+
+@inlined()
+def _point(outline: Outline, i: int) -> tuple:
+    """Found only when it is needed, since a day's search meets few of them."""
+    azimuth, altitude = outline.azimuth[i], outline.altitude[i]
+    level = math.cos(altitude)
+    return level * math.cos(azimuth), level * math.sin(azimuth), math.sin(altitude)
 
 
 @inlined()

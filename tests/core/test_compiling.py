@@ -1,0 +1,100 @@
+"""Compiled code: how it is loaded, what a user is told, and how it shares the cores."""
+
+import multiprocessing
+import os
+import runpy
+import subprocess
+import sys
+import threading
+
+import numba
+import pytest
+
+import horizonkit as hk
+from horizonkit.core import threads
+from horizonkit.terrain import compiling
+
+A_HORIZON_AND_A_SUNSET = """
+import sys
+import horizonkit as hk
+from horizonkit.terrain import compiling
+if "untried" in sys.argv:
+    compiling._NEWEST_TRIED = (0, 0)
+horizon = hk.compute_horizon("sample", hk.Site(36.6, -84.25), surface="sharpened", warn=False)
+print(horizon.altitude_deg.sum(), hk.sun_events(horizon, declination_deg=0)[-1].seconds)
+print("numba.np.arraymath" in sys.modules)
+"""
+
+
+def twice_from(folder, module="horizonkit.made_up"):
+    (folder / "kernel.py").write_text("def twice(x):\n    return 2 * x\n")
+    return runpy.run_path(str(folder / "kernel.py"), run_name=module)["twice"]
+
+
+def test_a_read_only_install_with_no_home_compiles_in_memory(tmp_path, monkeypatch):
+    """Files stand where the folders would be made, since permissions do not stop root."""
+    (tmp_path / "__pycache__").touch()
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "__pycache__"))
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    assert compiling.compiled()(twice_from(tmp_path))(21) == 42
+
+
+def test_the_pause_is_explained_once_and_only_to_someone_who_waits(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(compiling._Announcer, "said", False)
+    numba.njit(twice_from(tmp_path, "users_own_code"))(1)
+    with compiling.unannounced():
+        numba.njit(twice_from(tmp_path))(1)
+    assert not capsys.readouterr().err
+    for _ in range(2):
+        numba.njit(twice_from(tmp_path))(1)
+    assert capsys.readouterr().err.count("is compiling") == 1
+
+
+def test_kept_code_loads_without_the_compiler_and_an_untried_numba_gives_the_same():
+    def run(*arguments):
+        command = [sys.executable, "-c", A_HORIZON_AND_A_SUNSET, *arguments]
+        return subprocess.check_output(command, text=True).splitlines()
+
+    usual, quick = run("untried"), run()  # the first compiles, if nothing has yet
+    assert quick[0] == usual[0]
+    assert usual[1] == "True"
+    assert quick[1] == str(numba.version_info.short > compiling._NEWEST_TRIED)
+
+
+def altitudes_on_sample():
+    return hk.compute_horizon("sample", hk.Site(36.6, -84.25), warn=False).altitude_deg.tolist()
+
+
+@pytest.mark.parametrize("cores", [1, 5])
+def test_a_horizon_is_the_same_on_any_number_of_cores(cores, monkeypatch):
+    usual = altitudes_on_sample()
+    monkeypatch.setattr(threads, "cores", lambda: cores)
+    assert altitudes_on_sample() == usual
+
+
+def test_parts_come_back_in_order_whoever_does_them():
+    first_began, last_began = threading.Event(), threading.Event()
+
+    def job(part):
+        """The first and last parts wait for each other, so two threads must share them."""
+        if part == 0:
+            first_began.set()
+            assert last_began.wait(60)
+        if part == 9:
+            last_began.set()
+            assert first_began.wait(60)
+        return 2 * part
+
+    assert threads.share_out(job, range(10))() == list(range(0, 20, 2))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
+def test_a_forked_process_traces_as_its_parent_did():
+    usual = altitudes_on_sample()
+    context = multiprocessing.get_context("fork")
+    child = context.Process(target=lambda: sys.exit(altitudes_on_sample() != usual), daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0
