@@ -288,7 +288,8 @@ def test_the_handle_on_the_map_turns_the_bearing(screen):
     screen.page.wait_for_function(  # it comes to the south-west of the site
         """([site, grip]) => {
             const [a, b] = [site, grip].map((part) => part.getBoundingClientRect());
-            return Math.abs(Math.atan2(a.x - b.x, b.y - a.y) - 0.68) < 0.1;
+            const west = a.x + 9 - b.x - b.width / 2, south = b.y + b.height / 2 - a.y - 9;
+            return Math.abs(Math.atan2(west, south) - 0.68) < 0.025;
         }""",
         arg=[site.element_handle(), grip.element_handle()],
     )

@@ -313,7 +313,8 @@ def test_a_pinned_bearing_is_compared_and_a_late_name_reaches_the_table(saved):
 
 def test_a_closed_explorer_lets_go_of_its_terrain_and_its_widgets():
     def open_widgets():
-        return {id(w) for w in gc.get_objects() if isinstance(w, ipywidgets.Widget) and w.comm}
+        widgets = (each for each in gc.get_objects() if issubclass(type(each), ipywidgets.Widget))
+        return {id(widget) for widget in widgets if widget.comm}
 
     before = open_widgets()
     explorer = hk.explore(SAMPLE, dem=made_dem(lambda metres, _: metres / 50, 36.59, -84.25, 2, 50))

@@ -329,7 +329,7 @@ def test_many_updates_leak_no_figures_widgets_or_horizons(saved):
         gc.collect()
         kinds = ipywidgets.Widget, hk.Horizon, plt.Figure
         alive = gc.get_objects()
-        return [sum(isinstance(each, kind) for each in alive) for kind in kinds]
+        return [sum(issubclass(type(each), kind) for each in alive) for kind in kinds]
 
     saved.site_map.show = lambda scene: None  # a browser's drag redraws the map only at its end
     saved.export("png")
