@@ -18,6 +18,8 @@ from horizonkit.explorer.gallery import SAMPLE
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = support.BROWSER_MARKS
 DAY = "1999-01-11"
+# What happens inside the panorama does not depend on the page around it.
+in_one_page = pytest.mark.parametrize("opened", ["JupyterLab"], indirect=True, scope="module")
 
 
 @pytest.fixture(scope="module", params=["JupyterLab", "app"])
@@ -303,6 +305,7 @@ def test_the_handle_on_the_map_turns_the_bearing(screen):
 # Following
 
 
+@in_one_page
 def test_the_moon_and_a_star_are_followed_as_the_sun_is(screen, maes_howe):
     screen.settled(lambda: screen.type(screen.box("Date"), "2025-04-01"))
     screen.press("Moon")
@@ -324,6 +327,7 @@ def test_the_moon_and_a_star_are_followed_as_the_sun_is(screen, maes_howe):
     expect(screen.find(".hk-state")).to_have_text("Sirius hidden")
 
 
+@in_one_page
 def test_play_hides_the_sun_behind_ward_hill_and_brings_it_back(screen):
     state = screen.find(".hk-state")
     state.evaluate(
@@ -337,6 +341,7 @@ def test_play_hides_the_sun_behind_ward_hill_and_brings_it_back(screen):
     assert screen.page.evaluate("seen")[:4] == ["Sun in view", "Sun hidden"] * 2
 
 
+@in_one_page
 def test_it_zooms_to_one_flattened_disc_at_true_shape(screen, maes_howe):
     screen.type(screen.find(".hk-clock"), "15:00")
     for _ in range(5):
@@ -353,6 +358,7 @@ def test_it_zooms_to_one_flattened_disc_at_true_shape(screen, maes_howe):
     assert view["span"] / view["tall"] == pytest.approx(box["width"] / (box["height"] - 24), 0.01)
 
 
+@in_one_page
 def test_it_pans_across_north(screen, maes_howe):
     screen.press("360°")
     expect(screen.find(".hk-stretch")).to_contain_text("Heights ×")
@@ -375,6 +381,7 @@ def test_it_pans_across_north(screen, maes_howe):
 # Judging the skyline
 
 
+@in_one_page
 def test_the_skyline_is_read_and_compared_with_peaks_and_a_survey(screen, maes_howe):
     expect_reading(screen, maes_howe, 219.0)
     expect(screen.find(".hk-key")).to_contain_text("95% band", use_inner_text=True)
@@ -389,6 +396,7 @@ def test_the_skyline_is_read_and_compared_with_peaks_and_a_survey(screen, maes_h
     expect(screen.side).to_contain_text("10 readings: bias −0.100°")
 
 
+@in_one_page
 def test_a_foreground_in_the_way_is_left_out_with_one_button(screen):
     screen.go_to("Sample terrain")
     screen.go_to("36.59, -84.25")

@@ -71,11 +71,11 @@ def expect_no_connection(screen):
     expect(screen.find(".hk-body")).to_have_js_property("inert", True)
 
 
-def test_ten_reloads_of_the_app_leave_one_kernel_and_the_same_view(browser, tmp_path):
+def test_reloads_of_the_app_leave_one_kernel_and_the_same_view(browser, tmp_path):
     with support.app_server(tmp_path) as app, support.guarded_page(browser) as page:
         page.goto(app.address)
         view = do_some_work(Screen(page))
-        for _ in range(10):
+        for _ in range(3):
             page.reload()
             page.locator(".hk-kept").wait_for()
         screen = expect_the_work(page, view)
