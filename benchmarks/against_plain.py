@@ -1,16 +1,19 @@
 """The main kinds of work, as multiples of the plain method's time for one horizon."""
 
 import statistics
+import time
+from unittest.mock import patch
 
 import numpy as np
 from horizon import horizon, new_sites
 from pyproj import Geod, Transformer
 from scipy.ndimage import map_coordinates
-from timing import DATA, Rows, new_process, seconds, show
+from timing import DATA, Rows, new_process, seconds, show, stolen_seconds
 
 import horizonkit as hk
 from horizonkit.cases import MAES_HOWE, STENNESS
-from horizonkit.terrain import Grid
+from horizonkit.core import rays, threads
+from horizonkit.terrain import Dem, Grid
 
 HIGHLANDS, ORKNEY = DATA / "terrain50/highlands", DATA / "terrain50/orkney"
 DAY = {"date": "1999-01-11", "progress": lambda *_: None}
@@ -33,6 +36,13 @@ def bare_plain(grid: Grid, site: hk.Site) -> np.ndarray:
     return np.degrees(altitudes)
 
 
+def walk_seconds(dem: Dem, site: hk.Site) -> float:
+    """The compiled walk along a horizon's rays, by itself and on one core."""
+    with threads.one_of(threads.cores()), patch.object(rays, "trace", wraps=rays.trace) as trace:
+        horizon(dem, site)
+    return seconds(rays.trace, *trace.call_args.args)
+
+
 def measure() -> Rows:
     highlands, orkney = hk.open_dem(HIGHLANDS), hk.open_dem(ORKNEY)
     (grid,) = highlands.grids(57.55, -4.0, 225e3)
@@ -43,6 +53,7 @@ def measure() -> Rows:
         return [
             seconds(bare_plain, grid, *new_sites(1, seed)),
             statistics.median(seconds(horizon, highlands, site) for site in new_sites(40, seed)),
+            statistics.median(walk_seconds(highlands, site) for site in new_sites(40, seed)),
             seconds(hk.event_map, orkney, STENNESS, size_km=4, cells=100, **DAY),
             seconds(hk.horizon_trials, orkney, MAES_HOWE, trials=500, **DAY),
             new_process(FIRST_HORIZON)[0],
@@ -50,21 +61,26 @@ def measure() -> Rows:
         ]
 
     # In turns, so that all meet the same load.
-    plain, one, mapped, tried, first, imported = np.median([*map(one_round, range(3))], axis=0)
+    stolen_before_s, began = stolen_seconds(), time.perf_counter()
+    rounds = [*map(one_round, range(5))]
+    stolen = (stolen_seconds() - stolen_before_s) / (time.perf_counter() - began)
+    plain, one, walk, mapped, tried, first, imported = np.median(rounds, axis=0)
 
     def beside_plain(time_s: float) -> str:
         return f"{time_s:.2f} s, {time_s / plain:.2g} of plain"
 
+    def in_milliseconds(time_s: float) -> str:
+        return f"{time_s * 1000:.1f} ms, 1/{plain / time_s:,.0f} of plain"
+
     return [
         ("The plain method, one horizon", f"{plain:.1f} s"),
-        (
-            "`compute_horizon`, the whole call",
-            f"{one * 1000:.1f} ms, 1/{plain / one:,.0f} of plain",
-        ),
+        ("`compute_horizon`, the whole call", in_milliseconds(one)),
+        ("Its walk along the rays alone, on one core", in_milliseconds(walk)),
         ("An event map of 100 × 100 observers, 4 km around Stenness", beside_plain(mapped)),
         ("500 trials at Maes Howe", beside_plain(tried)),
         ("A new process's first horizon, on Highland tiles seen before", beside_plain(first)),
         ("A new process's `import horizonkit`", f"{imported:.2f} s"),
+        ("Time that the machine's host took for others", f"{stolen:.1%} of one core"),
     ]
 
 

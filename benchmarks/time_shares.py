@@ -93,7 +93,7 @@ def measure() -> Rows:
 
     # The profiler sees only its own thread.
     with (
-        patch.object(threads, "cores", lambda: 1),
+        threads.one_of(threads.cores()),
         patch.object(mapping, "run_all", in_turn),
         patch.object(trials, "run_all", in_turn),
     ):

@@ -33,6 +33,11 @@ def new_process(code: str) -> tuple[float, float]:
     return time.perf_counter() - start, int(said.split()[-1]) / 1024
 
 
+def stolen_seconds() -> float:
+    """For how long a virtual machine has been kept waiting for its cores, since it started."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def show(rows: Rows) -> None:
     for row in rows:
         print(" | ".join(row))
