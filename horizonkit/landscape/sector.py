@@ -64,8 +64,9 @@ class Sector:
         # The other half of the day matters only to those who may not see the Sun at noon.
         at_noon_deg = altitude_deg[:, self._beside[:, self._noon], 0].max(axis=1)
         in_shade = ~(self._sun_deg[self._noon] > at_noon_deg + self._margin_deg)
-        wanted[in_shade, :, 0] = True
-        trace(wanted)
+        if in_shade.any():
+            wanted[in_shade, :, 0] = True
+            trace(wanted)
 
         close = self._close(altitude_deg[:, self._beside, 0])
         who, point = np.nonzero(close & (self._in_our_half | in_shade[:, None]))
@@ -73,10 +74,18 @@ class Sector:
         coarse_deg = altitude_deg[..., 0]
         trace(wanted, np.minimum(coarse_deg, np.roll(coarse_deg, -1, axis=1)) - _NOTCH_DEG)
 
+        altitude_deg = self._with_floors_lowered(altitude_deg)
         return [
             _horizon(observer, self._azimuth_deg[rays], skyline_deg[rays])
             for observer, rays, skyline_deg in zip(row.observers, traced, altitude_deg, strict=True)
         ]
+
+    def _with_floors_lowered(self, altitude_deg: Floats) -> Floats:
+        """No floor need stand above the highest real ground, and the search strides over that."""
+        is_ground = altitude_deg > self._floor_deg[:, None]
+        lowest_deg = self._floor_deg.min()
+        top_deg = altitude_deg.max((1, 2), where=is_ground, initial=lowest_deg, keepdims=True)
+        return np.minimum(altitude_deg, top_deg)
 
     def _close(self, skyline_deg: Floats) -> Flags:
         """By observer and point of the path, from the skyline at the degrees beside each point."""
