@@ -12,6 +12,7 @@ import pytest
 
 import horizonkit as hk
 from horizonkit.core import threads
+from horizonkit.core.rays import blocks, kernel, relief, warm_up
 from horizonkit.terrain import compiling
 
 A_HORIZON_AND_A_SUNSET = """
@@ -60,6 +61,14 @@ def test_kept_code_loads_without_the_compiler_and_an_untried_numba_gives_the_sam
     assert quick[0] == usual[0]
     assert usual[1] == "True"
     assert quick[1] == str(numba.version_info.short > compiling._NEWEST_TRIED)
+
+
+def test_warming_up_compiles_all_that_a_first_click_needs():
+    fast_code = blocks._fill, kernel.trace, relief.roughness, relief.sharpen
+    warm_up()
+    assert [len(each.signatures) for each in fast_code] == [1] * 4
+    hk.compute_horizon("sample", hk.Site(36.6, -84.25), surface="sharpened", warn=False)
+    assert [len(each.signatures) for each in fast_code] == [1] * 4
 
 
 def altitudes_on_sample():
