@@ -42,7 +42,7 @@ def inlined(**options: Any) -> Callable[[Any], Any]:
 def _load_without_compiler(cache: Any) -> None:
     """Before it reads kept code, numba loads its whole compiler and SciPy. Ours needs neither.
 
-    That is a third of a new process's wait. This way round it is private to numba, so a version
+    That is a quarter of a new process's wait. This way round it is private to numba, so a version
     that has not been tried loads as usual.
     """
     from numba.core.runtime import rtsys
