@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from ..checks import Floats, number
+from ..checks import Floats, number, optional_number
 from ..core.atmosphere import Atmosphere
 from ..core.band import floor_deg
 from ..core.contenders import contenders
@@ -35,15 +35,15 @@ class Assumptions:
     gradient_sigma_k_per_km: float
 
     def __post_init__(self) -> None:
+        dem_sigma_m = optional_number(self.dem_sigma_m, "m", "dem_sigma_m", 0, 100)
+        object.__setattr__(self, "dem_sigma_m", dem_sigma_m)
         for name, unit, low, high in (
-            ("dem_sigma_m", "m", 0, 100),
             ("correlation_m", "m", 1, 1e7),
             ("pressure_sigma_hpa", "hPa", 0, 50),
             ("temperature_sigma_c", "K", 0, 20),
             ("gradient_sigma_k_per_km", "K/km", 0, 50),
         ):
-            if name != "dem_sigma_m" or self.dem_sigma_m is not None:
-                object.__setattr__(self, name, number(getattr(self, name), unit, name, low, high))
+            object.__setattr__(self, name, number(getattr(self, name), unit, name, low, high))
 
     @property
     def air_sigmas(self) -> tuple[float, float, float]:

@@ -164,7 +164,8 @@ class Skyline:
     def _path(self, track: Track) -> Floats:
         from .search import local_path
 
-        return local_path(track.earth_fixed_km, *frames.frame_of(self.site))
+        frame = frames.frame_of(self.site)
+        return local_path(track.earth_fixed_km, frame.place_km, frame.axes)
 
     def gleam_azimuth_deg(self, track: Track, seconds: float) -> float:
         """Where the disc touches the edge of the sky, at the time of one of its crossings."""
